@@ -1,0 +1,1 @@
+"""Great Expectations suites, one an input table, as package data."""

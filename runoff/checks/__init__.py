@@ -1,0 +1,1 @@
+"""Data checks, the ledger reconciliation and waivers."""

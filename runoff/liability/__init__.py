@@ -1,0 +1,1 @@
+"""From cash flows to the provision."""

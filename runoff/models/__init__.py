@@ -1,0 +1,1 @@
+"""Reserving methods, a file each, behind one interface. Nothing here knows a database, file or report."""

@@ -1,0 +1,1 @@
+"""The settings of a workspace: frozen records that refuse unknown keys."""

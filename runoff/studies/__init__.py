@@ -1,0 +1,1 @@
+"""Evidence: how the methods fare where the outcome is known."""

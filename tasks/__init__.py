@@ -1,0 +1,1 @@
+"""Prefect tasks, a file a stage: thin wrappers over the library."""
