@@ -1,0 +1,1 @@
+"""What each stage found, laid out as rows of the results tables."""

@@ -1,0 +1,100 @@
+"""The whole of runoff.toml."""
+
+import tomllib
+from collections.abc import Mapping
+from typing import Any, Self
+
+from pydantic import Field, ValidationError, model_validator
+
+from runoff.errors import InputError
+from runoff.periods import Calendar, Grain
+from runoff.settings.checks import CheckSettings, ReconciliationSettings, Waiver
+from runoff.settings.databases import ResultsSettings, SourceSettings
+from runoff.settings.input import InputSettings
+from runoff.settings.models import ModelSettings
+from runoff.settings.report import ReportSettings
+from runoff.settings.section import Section
+from runoff.settings.simulation import SimulationSettings
+
+
+class CalendarSettings(Section):
+    grain: Grain = "quarter"
+    year_end_month: int = Field(12, ge=1, le=12, strict=True)
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar(self.grain, self.year_end_month)
+
+
+class Settings(Section):
+    source: SourceSettings = SourceSettings()
+    input: InputSettings = InputSettings()
+    results: ResultsSettings = ResultsSettings()
+    calendar: CalendarSettings = CalendarSettings()
+    checks: CheckSettings = CheckSettings()
+    reconciliation: ReconciliationSettings = ReconciliationSettings()
+    waivers: tuple[Waiver, ...] = ()
+    models: ModelSettings = ModelSettings()
+    simulation: SimulationSettings = SimulationSettings()
+    report: ReportSettings = ReportSettings()
+    segments: dict[str, ModelSettings] = {}
+    """Each named segment's settings in full: [models] with the segment's own keys laid over it."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _lay_segments_over_models(cls, given: Any) -> Any:
+        if isinstance(given, dict) and isinstance(given.get("segments"), dict):
+            shared = given.get("models", {})
+            segments = {name: _overlay(shared, own) for name, own in given["segments"].items()}
+            return given | {"segments": segments}
+        return given
+
+    def for_segment(self, name: str) -> ModelSettings:
+        return self.segments.get(name, self.models)
+
+    @classmethod
+    def from_toml(cls, text: str) -> Self:
+        try:
+            return cls.model_validate(tomllib.loads(text))
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(f"runoff.toml is not valid TOML: {error}.") from None
+        except ValidationError as error:
+            raise InputError(f"runoff.toml: {_explain(error)}") from None
+
+
+def _overlay(shared: Any, own: Any) -> Any:
+    if isinstance(shared, dict) and isinstance(own, dict):
+        return shared | {key: _overlay(shared.get(key), value) for key, value in own.items()}
+    return own
+
+
+def _explain(error: ValidationError) -> str:
+    """Describe the first bad key, joining the complaints of each form that its value might have had."""
+    problems = error.errors(include_url=False)
+    first = next((problem for problem in problems if problem["type"] == "value_error"), problems[0])
+    place = _place(first)
+    if first["type"] == "value_error":
+        message = first["msg"].removeprefix("Value error, ").rstrip(".")
+    elif first["type"] == "missing":
+        message = "this key is required"
+    else:
+        wanted = [
+            problem["msg"].removeprefix("Input should be ")
+            for problem in problems
+            if _place(problem) == place
+        ]
+        # A value is quoted only when it is short and cannot hold a password.
+        secret = isinstance(first["input"], dict | list) or "://" in str(first["input"])
+        found = "" if secret else f", not {first['input']!r}"
+        message = f"expected {', or '.join(dict.fromkeys(wanted))}{found}"
+    return f"{place + ': ' if place else ''}{message}{'' if message.endswith('?') else '.'}"
+
+
+def _place(problem: Mapping[str, Any]) -> str:
+    """The dotted key, without the names that pydantic gives to the members of a union."""
+    parts = (str(part + 1) if isinstance(part, int) else part for part in problem["loc"])
+    return ".".join(
+        part
+        for part in parts
+        if "[" not in part and not part.startswith("constrained-") and part not in ("str", "float", "int")
+    )
