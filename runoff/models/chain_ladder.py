@@ -1,0 +1,39 @@
+"""The chain ladder on paid amounts, with the prediction error of Mack (1993).
+
+f(k) = sum C(i, k+1) / sum C(i, k)        outstanding(i) = C(i, latest) (f(latest) ... f(last) - 1)
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from runoff.arrays import FloatArray
+from runoff.experience import Experience
+from runoff.models.development import Development, FactorRule, estimate_development, undeveloped_zeros
+from runoff.models.interface import Diagnostics, Fit, FittedCells, StandardErrors
+
+
+class ChainLadderFit(Fit):
+    development: Development
+
+    def project(self, experience: Experience) -> FloatArray:
+        return experience.paid.cash_flows(self.development.increments(experience.paid))
+
+    def simulate(self, experience: Experience, draws: int, rng: np.random.Generator) -> FloatArray:
+        return experience.paid.cash_flows(self.development.simulate(experience.paid, draws, rng))
+
+    def standard_errors(self, experience: Experience) -> StandardErrors:
+        return self.development.standard_errors(experience.paid)
+
+    def fitted(self, experience: Experience) -> FittedCells:
+        return self.development.fitted(experience.paid)
+
+
+@dataclass(frozen=True)
+class ChainLadder:
+    rule: FactorRule = field(default_factory=FactorRule)
+
+    def fit(self, experience: Experience) -> ChainLadderFit:
+        development = estimate_development(experience.paid, self.rule)
+        warnings = development.warnings + undeveloped_zeros(experience.paid, "paid")
+        return ChainLadderFit(development=development, diagnostics=Diagnostics(warnings=warnings))
