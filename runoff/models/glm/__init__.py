@@ -1,0 +1,1 @@
+"""Regression methods, a file each, and the sub-models that they share."""
