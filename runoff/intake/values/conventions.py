@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from runoff.errors import InputError
 from runoff.intake.tables import InputTable
-from runoff.intake.values.columns import MIXED, as_text
+from runoff.intake.values.columns import MIXED, as_text, written_form
 from runoff.intake.values.dates import date_readings
 from runoff.intake.values.numbers import number_readings
 from runoff.intake.values.readers import LONGEST_VALUE, RATIOS, without_time
@@ -112,14 +112,11 @@ class Conventions:
 
 def _ambiguity(where: str, name: str, evidence: _Evidence, readings: Mapping[str, object]) -> str:
     setting = evidence.question.setting
-    meanings = " or ".join(
-        f"{str(meaning).rstrip('0').rstrip('.') if evidence.question is _DECIMAL_MARK else meaning} ({answer})"
-        for answer, meaning in readings.items()
-    )
+    meanings = " or ".join(f"{written_form(meaning)} ({answer})" for answer, meaning in readings.items())
     place = where if evidence.line is None else f"{where}, line {evidence.line}"
     first = next(iter(readings))
     return (
         f"{place}: {name} {evidence.doubtful!r} is ambiguous. It could be {meanings}, and no other value "
-        f"shows which. Say which with --{setting.replace('_', '-')} {'|'.join(readings)} when loading a file, "
-        f'or with a line such as {setting} = "{first}" under [input] in runoff.toml.'
+        f"shows which. Load a file with --{setting.replace('_', '-')} {' or '.join(readings)}, "
+        f'or write a line such as {setting} = "{first}" under [input] in runoff.toml.'
     )

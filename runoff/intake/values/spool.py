@@ -13,6 +13,7 @@ class Spool:
     def __init__(self) -> None:
         self._file = tempfile.TemporaryFile()  # noqa: SIM115 (closed on leaving the spool)
         self._offsets: list[int] = []
+        self.rows = 0
 
     def __enter__(self) -> Self:
         return self
@@ -24,6 +25,7 @@ class Spool:
         self._offsets.append(self._file.seek(0, 2))
         with pa.ipc.new_stream(self._file, batch.schema) as writer:
             writer.write_batch(batch)
+        self.rows += len(batch)
 
     def __iter__(self) -> Iterator[pa.RecordBatch]:
         for offset in self._offsets:
@@ -33,4 +35,5 @@ class Spool:
     def drain(self) -> Iterator[pa.RecordBatch]:
         yield from self
         self._offsets.clear()
+        self.rows = 0
         self._file.truncate(0)
