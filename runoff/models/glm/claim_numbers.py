@@ -16,6 +16,7 @@ from runoff.models.glm.design import Cells
 from runoff.models.glm.forms import HOERL, Form, development_shapes
 from runoff.models.glm.increments import net_of_reversals, required
 from runoff.models.glm.sub_model import Observations, SubModel, draw_gamma, fit_sub_model, on_grid
+from runoff.models.glm.volumes import covers, filled
 from runoff.models.interface import Record
 from runoff.settings.glm import GlmSettings
 from runoff.triangle import Triangle
@@ -70,20 +71,6 @@ class ClaimNumbers(Record):
             return exposure, np.zeros_like(exposure)
         frequency, variance, _ = _filter(reported, exposure, rates, self.reporting, np.array([self.step]))
         return exposure * frequency[:, 0], exposure**2 * variance[:, 0]
-
-
-def covers(volume: FloatArray | None, triangle: Triangle) -> bool:
-    """Whether there is a volume for every origin that has something in the triangle."""
-    return volume is not None and bool(volume.max() > 0 and (volume[triangle.latest != 0] > 0).all())
-
-
-def filled(volume: FloatArray | None, triangle: Triangle) -> FloatArray:
-    """The volume; an origin that has something in the triangle but no volume takes the one before's."""
-    if volume is None or volume.max() <= 0:
-        return np.ones(triangle.origins)
-    has_volume = volume > 0
-    before = np.maximum.accumulate(np.where(has_volume, np.arange(len(volume)), has_volume.argmax()))
-    return np.where(has_volume | (triangle.latest != 0), volume[before], 0.0)
 
 
 def _unreported(experience: Experience) -> BoolArray:

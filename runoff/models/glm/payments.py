@@ -137,7 +137,7 @@ def fit_payments(
             model = fit_sub_model(observations, regression, default_form)
             trend = superimposed_trend(model, observations.cells(), paid.calendar.periods_a_year, settings)
             types[kind] = PaymentType(
-                model=trend.applied_to(model), trend=trend, loading=_loading(observations)
+                model=trend.applied_to(model), trend=trend, loading=loading_for(observations)
             )
         return types
 
@@ -152,7 +152,7 @@ def fit_payments(
     return Payments(indexation=indexation, types=fit_each({ALL_TYPES: experience.paid}), notes=tuple(notes))
 
 
-def _loading(observations: Observations) -> float:
+def loading_for(observations: Observations) -> float:
     loading = observations.outcomes[observations.known].sum() / observations.outcomes[observations.used].sum()
     if loading > LARGEST_LOADING:
         raise DeclinedError(

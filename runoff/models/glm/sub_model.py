@@ -31,6 +31,8 @@ class SubModel(Record):
     timeline: Timeline
     developments: int
     """The rate is zero after this development period."""
+    nil_developments: tuple[int, ...] = ()
+    """Earlier development periods in which it is zero."""
     terms: tuple[str, ...]
     coefficients: StoredArray
     covariance: StoredArray
@@ -40,10 +42,14 @@ class SubModel(Record):
     """Terms of the user's formula that the data cannot identify."""
 
     @property
-    def note(self) -> str:
+    def formula(self) -> str:
         terms = " + ".join(f"({term})" if set(term) & set("<=>") else term for term in self.terms[:20])
         more = f" and {len(self.terms) - 20} more terms" if len(self.terms) > 20 else ""
-        return f"{self.name.capitalize()}: {terms}{more}, with {self.errors.name} errors."
+        return terms + more
+
+    @property
+    def note(self) -> str:
+        return f"{self.name[0].upper()}{self.name[1:]}: {self.formula}, with {self.errors.name} errors."
 
     @property
     def warnings(self) -> list[str]:
@@ -59,7 +65,9 @@ class SubModel(Record):
         predictor = np.zeros(len(cells))
         for term, coefficient in zip(self.terms, self.coefficients, strict=True):
             predictor = predictor + coefficient * cells.column(term)
-        return self.errors.mean(predictor) * (cells.variables["development"] <= self.developments)
+        development = cells.variables["development"]
+        applies = (development <= self.developments) & ~np.isin(development, self.nil_developments)
+        return self.errors.mean(predictor) * applies
 
     def rate_grid(self, triangle: Triangle) -> FloatArray:
         """The expected rate in every cell of the triangle's grid, past and future."""
