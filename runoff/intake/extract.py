@@ -1,0 +1,111 @@
+"""From the source to a snapshot: stage each table, cut it at the as-at date, and hash the result."""
+
+import logging
+import shutil
+from collections.abc import Iterable, Iterator
+from datetime import date
+from glob import escape
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from runoff.errors import InputError
+from runoff.intake.origins import with_origin_dates
+from runoff.intake.snapshot import DamagedSnapshotError, Snapshot, write_manifest
+from runoff.intake.source import Source
+from runoff.intake.tables import TABLES, InputTable
+from runoff.intake.values import typed_batches
+from runoff.periods import Calendar
+from runoff.queries import Queries, open_queries
+
+STAGING_PREFIX = ".staging-"
+_ROW_GROUP = 122_880
+_PROGRESS_ROWS = 1_000_000
+
+log = logging.getLogger("runoff")
+
+
+def extract(source: Source, as_at: date, calendar: Calendar, snapshots: Path) -> Snapshot:
+    """Data that has been extracted before is stored once."""
+    snapshots.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix=STAGING_PREFIX, dir=snapshots) as temporary:
+        staging, cut = Path(temporary), Path(temporary, "cut")
+        cut.mkdir()
+        for table in TABLES.values():
+            _stage(_read(source, table, calendar), table, staging / f"{table.name}.parquet")
+        source.connection.rollback()  # the source is free to move on while the rows are sorted
+        with open_queries(calendar, as_at) as queries:
+            rows = {
+                name: _cut(queries, table, staging, cut, source.describe(name))
+                for name, table in TABLES.items()
+            }
+        _require_claims(rows, as_at)
+        folder = snapshots / write_manifest(cut, as_at, calendar, rows)
+        try:
+            return Snapshot.open(folder)
+        except DamagedSnapshotError:
+            shutil.rmtree(folder, ignore_errors=True)
+            cut.rename(folder)
+    return Snapshot(folder, as_at, calendar, rows)
+
+
+def _read(source: Source, table: InputTable, calendar: Calendar) -> Iterable[pa.RecordBatch]:
+    if not source.has(table.name):
+        return []
+    raw = _with_progress(source.batches(table.name), table.name)
+    batches = typed_batches(raw, table, source.settings, source.describe(table.name))
+    return with_origin_dates(batches, calendar) if table.name == "triangles" else batches
+
+
+def _with_progress(batches: Iterable[pa.RecordBatch], name: str) -> Iterator[pa.RecordBatch]:
+    rows = 0
+    for batch in batches:
+        if (rows + len(batch)) // _PROGRESS_ROWS > rows // _PROGRESS_ROWS:
+            log.info("  %s: %s rows so far", name, f"{rows + len(batch):,}")
+        rows += len(batch)
+        yield batch
+
+
+def _stage(batches: Iterable[pa.RecordBatch], table: InputTable, path: Path) -> None:
+    with pq.ParquetWriter(path, table.schema.append(pa.field("problem", pa.string()))) as writer:
+        for batch in batches:
+            writer.write_batch(batch)
+
+
+def _cut(queries: Queries, table: InputTable, staging: Path, cut: Path, where: str) -> int:
+    path = escape(str(staging / f"{table.name}.parquet"))
+    staged = queries.connection.read_parquet(path, file_row_number=True, hive_partitioning=False)
+    staged.project("* RENAME (file_row_number AS position)").create_view("staged")
+    reader = queries.run(f"snapshot/{table.name}").to_arrow_reader(_ROW_GROUP)
+    schema = reader.schema.remove(reader.schema.get_field_index("problem"))
+    rows = 0
+    with pq.ParquetWriter(cut / f"{table.name}.parquet", schema, compression="zstd") as writer:
+        for batch in reader:
+            _refuse_unreadable(batch, table, where)
+            writer.write_batch(batch.drop_columns("problem"))
+            rows += len(batch)
+    return rows
+
+
+def _refuse_unreadable(batch: pa.RecordBatch, table: InputTable, where: str) -> None:
+    """Only after the cut, so that a bad value in a later period cannot stop this one's valuation."""
+    if batch["problem"].null_count < len(batch):
+        row = batch.filter(pc.is_valid(batch["problem"])).slice(0, 1).to_pylist()[0]
+        key = ", ".join(f"{column} {row[column]}" for column in table.key if row[column] is not None)
+        raise InputError(f"In {where}, the row with {key or 'no key'}: {row['problem'].rstrip('.')}.")
+
+
+def _require_claims(rows: dict[str, int], as_at: date) -> None:
+    if not rows["claims"] and not rows["triangles"]:
+        raise InputError(
+            f"The source has no claims reported by {as_at}, and no triangle cells by then. "
+            "Check the as-at date, and that the claims are loaded."
+        )
+    if rows["claims"] and not rows["transactions"]:
+        raise InputError(
+            f"The source has {rows['claims']:,} claims but no transactions by {as_at}. "
+            "Check the as-at date, and that the transactions are loaded."
+        )

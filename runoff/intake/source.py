@@ -1,0 +1,84 @@
+"""Reads the input tables from the user's database, in batches, inside one read-only transaction."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import pyarrow as pa
+from sqlalchemy import Connection, CursorResult, Engine, inspect, literal_column, select, table
+from sqlalchemy.exc import DBAPIError, ResourceClosedError
+
+from runoff.connections import UnreachableError, reason
+from runoff.errors import InputError
+from runoff.intake.tables import TABLES, InputTable
+from runoff.intake.values import column_array, match_columns
+from runoff.settings.input import InputSettings
+
+BATCH_ROWS = 50_000
+
+
+@dataclass(frozen=True)
+class Source:
+    connection: Connection
+    queries: Mapping[str, str]
+    settings: InputSettings
+    stored: Mapping[str, str]
+    """The database's own tables and views, by their names in lower case."""
+
+    def has(self, name: str) -> bool:
+        return bool(self.queries[name].strip()) if name in self.queries else name in self.stored
+
+    def describe(self, name: str) -> str:
+        return f"the query for {name}" if name in self.queries else f"the source table {name}"
+
+    def batches(self, name: str) -> Iterator[pa.RecordBatch]:
+        """The contract's columns of one input table, with values as the database gave them."""
+        try:
+            with self._select(name) as result:
+                yield from self._stream(result, TABLES[name])
+        except DBAPIError as error:
+            kind = UnreachableError if error.connection_invalidated else InputError
+            cause = reason(error, self.connection.engine.url)
+            raise kind(f"Cannot read {self.describe(name)}: {cause}.") from None
+        except ResourceClosedError:
+            raise InputError(f"Cannot read {self.describe(name)}: it is not a SELECT.") from None
+
+    def _select(self, name: str) -> CursorResult[*tuple[object, ...]]:
+        options = {"stream_results": True, "max_row_buffer": BATCH_ROWS, "no_parameters": True}
+        if name in self.queries:
+            # Sent as typed, so that a percent sign or colon in it is not taken for a parameter.
+            query = self.queries[name].strip().rstrip(";")
+            return self.connection.exec_driver_sql(query, execution_options=options)
+        everything = select(literal_column("*")).select_from(table(self.stored[name]))
+        return self.connection.execute(everything, execution_options=options)
+
+    def _stream(
+        self, result: CursorResult[*tuple[object, ...]], contract: InputTable
+    ) -> Iterator[pa.RecordBatch]:
+        positions = match_columns(list(result.keys()), contract, self.settings, self.describe(contract.name))
+        for rows in result.partitions(BATCH_ROWS):
+            columns: list[Sequence[object]] = list(zip(*rows, strict=True))
+            yield pa.record_batch({name: column_array(columns[at]) for name, at in positions.items()})
+
+
+@contextmanager
+def open_source(engine: Engine, queries: Mapping[str, str], settings: InputSettings) -> Iterator[Source]:
+    """Leaving the block rolls the transaction back."""
+    with engine.connect() as connection:
+        try:
+            inspector = inspect(connection)
+            names = inspector.get_table_names() + inspector.get_view_names()
+        except DBAPIError as error:
+            raise UnreachableError(f"Cannot list the source's tables: {reason(error, engine.url)}.") from None
+        source = Source(connection, queries, settings, {name.lower(): name for name in sorted(names)})
+        _require_claims_data(source)
+        yield source
+
+
+def _require_claims_data(source: Source) -> None:
+    missing = [name for name in ("claims", "transactions") if not source.has(name)]
+    if len(missing) == 1 or (missing and not source.has("triangles")):
+        raise InputError(
+            f"The source database has no table named {' or '.join(missing)}. Load one with `runoff load "
+            f"{missing[0]} FILE`, or give your own SELECT under [source.queries] in runoff.toml."
+        )

@@ -1,0 +1,78 @@
+"""Runs the files in sql/ on DuckDB, in memory."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+from importlib.resources import files
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+
+from runoff.periods import Calendar
+
+_MEMORY_LIMIT = "700MB"
+"""DuckDB spills to disk beyond this, so a larger portfolio takes longer rather than more memory."""
+
+
+@cache
+def sql_text(name: str) -> str:
+    return files("runoff.sql").joinpath(f"{name}.sql").read_text(encoding="utf-8")
+
+
+def sql_names(folder: str) -> list[str]:
+    """The queries in one folder of sql/, in order."""
+    entries = files("runoff.sql").joinpath(folder).iterdir()
+    return sorted(f"{folder}/{entry.name[:-4]}" for entry in entries if entry.name.endswith(".sql"))
+
+
+@dataclass(frozen=True)
+class Queries:
+    connection: duckdb.DuckDBPyConnection
+
+    def run(self, name: str, **parameters: object) -> duckdb.DuckDBPyConnection:
+        return self.connection.execute(sql_text(name), parameters or None)
+
+    def table(self, name: str, **parameters: object) -> pa.Table:
+        return self.run(name, **parameters).to_arrow_table()
+
+    def rows(self, name: str, **parameters: object) -> list[dict[str, Any]]:
+        """Python values, with amounts as exact decimals."""
+        return list(self.table(name, **parameters).to_pylist())
+
+    def frame(self, name: str, **parameters: object) -> pd.DataFrame:
+        """Amounts as floats and dates as timestamps."""
+        return self.run(name, **parameters).df()
+
+    def set(self, variables: Mapping[str, object]) -> None:
+        """Give values to the names that queries read with `getvariable`."""
+        for name, value in variables.items():
+            self.connection.execute(f"SET VARIABLE {name} = ?", [value])
+
+    @contextmanager
+    def schema(self, name: str) -> Iterator[None]:
+        """Within the block, tables and views are made in a new schema."""
+        self.connection.execute(f"CREATE SCHEMA {name}; USE {name}")
+        try:
+            yield
+        finally:
+            self.connection.execute("USE main")
+
+
+@contextmanager
+def open_queries(calendar: Calendar, as_at: date) -> Iterator[Queries]:
+    with TemporaryDirectory(prefix="runoff-") as spill:
+        configuration: dict[str, Any] = {
+            "autoinstall_known_extensions": False,
+            "memory_limit": _MEMORY_LIMIT,
+            "temp_directory": spill,
+        }
+        with duckdb.connect(config=configuration) as connection:
+            queries = Queries(connection)
+            queries.set({"as_at": as_at, "months": calendar.months, "month_offset": calendar.offset})
+            queries.run("calendar")
+            yield queries

@@ -1,0 +1,1 @@
+SELECT * FROM exposure WHERE hash(segment) % $parts = $part ORDER BY row

@@ -1,0 +1,1 @@
+SELECT * FROM inflation WHERE hash(period_end) % $parts = $part ORDER BY row

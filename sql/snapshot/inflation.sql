@@ -1,0 +1,4 @@
+SELECT * EXCLUDE (position)
+FROM staged
+WHERE NOT after_as_at(period_end)
+ORDER BY ALL
