@@ -101,7 +101,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _summary(loaded: "Loaded", appended: bool) -> str:
     rows = f"{loaded.rows:,} row{'s' * (loaded.rows != 1)}"
-    lines = [f"{'Added' if appended else 'Loaded'} {rows} to {loaded.table} from {loaded.source}."]
+    done = f"Added {rows} to" if appended else f"Loaded {rows} into"
+    lines = [f"{done} {loaded.table} from {loaded.source}."]
     if loaded.repeated_rows:
         lines.append(
             f"Left out {loaded.repeated_rows:,} that the table already has (--repeated-rows keep adds them)."

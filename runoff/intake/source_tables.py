@@ -76,7 +76,7 @@ def has_rows(connection: sa.Connection, name: str) -> bool:
 def replace_rows(
     connection: sa.Connection, name: str, schema: pa.Schema, batches: Iterable[pa.RecordBatch]
 ) -> None:
-    """Within the caller's transaction. A table whose columns still fit keeps its indexes, views and grants."""
+    """Within the caller's transaction. A table whose columns fit keeps its indexes, views and grants."""
     stored = stored_schema(connection, name)
     table = _definition(name, schema)
     if stored is None:

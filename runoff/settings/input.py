@@ -13,9 +13,9 @@ DecimalMark = Literal["point", "comma"]
 
 
 class InputSettings(Section):
-    columns: dict[TableName, dict[str, str]] = {}  # noqa: RUF012 (pydantic copies defaults)
+    columns: dict[TableName, dict[str, str]] = {}
     """By table, the user's name for each contract column: `claim_id = "Claim No"`."""
-    kinds: dict[str, Kind] = {}  # noqa: RUF012
+    kinds: dict[str, Kind] = {}
     """The kind, or ledger measure, that each of the user's codes stands for: `PAY = "payment"`."""
     date_order: DateOrder | Literal["auto"] = "auto"
     decimal_mark: DecimalMark | Literal["auto"] = "auto"

@@ -16,12 +16,14 @@ from runoff.intake.values import as_text
 from runoff.intake.values.conventions import LINE
 from runoff.intake.values.conversion import PROBLEM
 from runoff.intake.values.names import simplified
+from runoff.intake.values.readers import read_text
 from runoff.intake.values.spool import Spool
 from runoff.settings.input import InputSettings
 
 _NAME_BYTES = 56
 # A leading zero, or more digits than a float keeps, marks a postcode or a policy number.
-_IDENTIFIER = r"^0\d+$|^\d{14,}$"
+# A dash is zero in a column of money, but may mean anything here.
+_ONLY_TEXT = r"^0\d+$|^\d{14,}$|^-$"
 _COLUMN_TYPES: dict[pa.DataType, ColumnType] = {ARROW_TYPES[name]: name for name in ("number", "date")}
 
 
@@ -53,7 +55,7 @@ class Covariates:
     def arrays(self, position: int, column: Column) -> Iterator[pa.Array]:
         """One covariate's values, an array for each batch of the claims."""
         if column.type == "text":
-            return map(as_text, self._cells(position))
+            return map(read_text, self._cells(position))
         raw = (
             pa.RecordBatch.from_arrays([batch[str(position)].field(0), batch[LINE]], [column.name, LINE])
             for batch in self.claims
@@ -68,8 +70,7 @@ class Covariates:
     def _type(self, position: int, name: str) -> ColumnType:
         """Number or date if every value is unambiguously one. Otherwise it stays text, as written."""
         if any(
-            pc.match_substring_regex(as_text(cells), _IDENTIFIER).true_count
-            for cells in self._cells(position)
+            pc.match_substring_regex(as_text(cells), _ONLY_TEXT).true_count for cells in self._cells(position)
         ):
             return "text"
         for candidate in _COLUMN_TYPES.values():

@@ -14,6 +14,7 @@ from runoff.intake.values.conventions import LINE
 
 _TOTAL = re.compile(r"(?i)(?:(?:grand|sub)[ -]?)?(?:totals?|sum):?")
 _NOTE = re.compile(r"#.*|.*[^\W\d]{2}.* .*", re.DOTALL)
+_YEAR = re.compile(r"(?:19|20)\d\d")
 _LINES_SHOWN = 5
 
 
@@ -23,6 +24,9 @@ def data_rows(grid: Grid, anchor: int) -> Iterator[pa.RecordBatch]:
     for batch in grid.batches:
         dates = as_text(batch.column(anchor))
         suspect = pc.invert(pc.match_substring_regex(dates, r"^\d")).fill_null(True)
+        if anchor:
+            first = pc.utf8_lower(as_text(batch.column(0)))
+            suspect = pc.or_(suspect, pc.is_in(first, pa.array(["total", "grand total"])))
         if not suspect.true_count:
             yield batch
             continue
@@ -47,7 +51,12 @@ def _not_data(cells: tuple[str | None, ...], anchor: int, headings: list[str]) -
     filled = [cell for cell in cells if cell is not None]
     if [(cell or "").removeprefix("\ufeff") for cell in cells] == headings:
         return "a repeat of the header"
+    if not any(character.isalnum() for cell in filled for character in cell):
+        return "a row of symbols"
+    # A total row may have summed the origins too.
     label = cells[anchor] or filled[0]
+    if label.isdecimal() and not _YEAR.fullmatch(label):
+        label = filled[0]
     if _TOTAL.fullmatch(label):
         return "a total"
     return "a note" if len(filled) == 1 and _NOTE.fullmatch(label) else None

@@ -71,7 +71,7 @@ def settle_encoding(path: Path, declared: str, notes: list[str]) -> str:
 def _open_bytes(path: Path) -> IO[bytes]:
     with path.open("rb") as stream:
         compressed = stream.read(2) == b"\x1f\x8b"
-    return cast(IO[bytes], gzip.open(path)) if compressed else path.open("rb")  # noqa: SIM115
+    return cast(IO[bytes], gzip.open(path)) if compressed else path.open("rb")
 
 
 def _unmarked_utf16(start: bytes) -> str | None:

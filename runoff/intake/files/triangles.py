@@ -11,7 +11,7 @@ import pyarrow as pa
 from runoff.errors import InputError
 from runoff.intake.files import limits
 from runoff.intake.files.grid import Grid
-from runoff.intake.files.header import HeaderSearch
+from runoff.intake.files.header import HeaderSearch, development_headings
 from runoff.intake.files.options import Development, LoadOptions
 from runoff.intake.files.records import read_records
 from runoff.intake.files.wide import MEASURES, Cell, read_wide
@@ -29,9 +29,19 @@ _READ_AS = {"from-0": "counting from 0", "months": "months"}
 def read_triangles(grid: Grid, search: HeaderSearch, options: LoadOptions) -> pa.RecordBatch:
     wide = search.is_wide(grid.headings)
     cells = read_wide(grid, search.settings, options) if wide else _read_long(grid, search, options)
-    _renumber(cells, grid, options, wide)
+    # A wide triangle's headings show how it counts, even where their columns are blank.
+    given = development_headings(grid.headings).values() if wide else (cell["development"] for cell in cells)
+    ages = sorted({age for age in given if age is not None})
+    numbering = _numbering(ages, cells, grid, options, wide) if ages and cells else "from-1"
+
+    def period(age: int) -> int:
+        return age // options.calendar.months if numbering == "months" else age + (numbering == "from-0")
+
+    for cell in cells:
+        if cell["development"] is not None:
+            cell["development"] = period(cell["development"])
     if options.incremental:
-        cells = _accumulated(_by_origin(cells), grid.where, options) if cells else []
+        cells = _accumulated(_by_origin(cells), period(max(ages, default=0)), grid.where, options)
     elif _mostly_falling(_by_origin(cells)):
         grid.notes.append(
             "Most paid amounts fall as they develop. If they are increments, use --incremental."
@@ -56,26 +66,21 @@ def _by_origin(cells: list[Cell]) -> Origins:
     return origins
 
 
-def _renumber(cells: list[Cell], grid: Grid, options: LoadOptions, wide: bool) -> None:
-    numbered = [cell for cell in cells if cell["development"] is not None]
-    if not numbered:
-        return
-    ages = sorted({cell["development"] for cell in numbered})
-    numbering = options.development or _evident_numbering(numbered, ages, wide)
+def _numbering(
+    ages: list[int], cells: list[Cell], grid: Grid, options: LoadOptions, wide: bool
+) -> Development:
+    """How the file counts development: as declared, or as its numbers leave no doubt."""
+    numbering = options.development or _evident_numbering(cells, ages, wide)
     shown = f"{grid.where} has development {', '.join(map(str, ages[:4]))}{', ...' * (len(ages) > 4)}"
     if numbering is None:
         raise InputError(
             f"{shown}, which is ambiguous. Say how it is counted with --development from-1, from-0 or months."
         )
     if numbering == "months":
-        _check_months(ages, numbered, options.calendar, shown)
-    for cell in numbered:
-        age = cell["development"]
-        cell["development"] = (
-            age // options.calendar.months if numbering == "months" else age + (numbering == "from-0")
-        )
+        _check_months(ages, cells, options.calendar, shown)
     if options.development is None and numbering != "from-1":
         grid.notes.append(f"Development was read as {_READ_AS[numbering]}, and is stored as 1, 2, 3, ...")
+    return numbering
 
 
 def _evident_numbering(cells: list[Cell], ages: list[int], wide: bool) -> Development | None:
@@ -122,9 +127,9 @@ def _mostly_falling(origins: Origins) -> bool:
     return 2 * sum(falls) > len(falls)
 
 
-def _accumulated(origins: Origins, where: str, options: LoadOptions) -> list[Cell]:
+def _accumulated(origins: Origins, oldest: int, where: str, options: LoadOptions) -> list[Cell]:
     """Running totals. An unknown increment would make every later total wrong, so it is refused."""
-    latest = _latest_ages(origins, options.calendar) if options.blanks_are_zero else {}
+    latest = _latest_ages(origins, oldest, options.calendar) if options.blanks_are_zero else {}
     result: list[Cell] = []
     for key, cells in origins.items():
         by_age = _by_age(cells, where)
@@ -161,8 +166,8 @@ def _by_age(cells: list[Cell], where: str) -> dict[int, Cell]:
     return by_age
 
 
-def _latest_ages(origins: Origins, calendar: Calendar) -> dict[tuple[str, str], int]:
-    """Each origin's age on its segment's latest diagonal: blanks up to there are past, and later ones future."""
+def _latest_ages(origins: Origins, oldest: int, calendar: Calendar) -> dict[tuple[str, str], int]:
+    """Each origin's age on its segment's latest diagonal, beyond which a blank is the future."""
     periods, diagonals = {}, dict[str, int]()
     for (segment, origin), cells in origins.items():
         if (period := _period(origin, calendar)) is None:
@@ -171,5 +176,4 @@ def _latest_ages(origins: Origins, calendar: Calendar) -> dict[tuple[str, str], 
         periods[segment, origin] = period
         age = max((cell["development"] or 0 for cell in known), default=0)
         diagonals[segment] = max(diagonals.get(segment, 0), period + age)
-    oldest = max(cell["development"] or 0 for cells in origins.values() for cell in cells)
     return {key: min(diagonals[key[0]] - period, oldest) for key, period in periods.items()}

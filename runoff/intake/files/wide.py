@@ -61,7 +61,7 @@ def read_wide(grid: Grid, settings: InputSettings, options: LoadOptions) -> list
         cell = cells.setdefault((row["segment"], row["origin"], row["development"]), row | {"paid": None})
         if cell[measure] is not None:
             raise InputError(
-                f"{grid.where}, line {row[LINE]}: the origin {row['origin']} is already on line {cell[LINE]}. "
+                f"{grid.where}, line {row[LINE]}: the origin {row['origin']} is also on line {cell[LINE]}. "
                 "To keep several triangles in one sheet, tell them apart with a segment or a measure column."
             )
         cell[measure] = row["paid"]
@@ -78,7 +78,8 @@ def _side_columns(
     for name in ("segment", "origin", "measure", "earned_premium"):
         if len(found.get(name, ())) > 1:
             raise InputError(f"{grid.where} has the column {name} more than once. Keep one.")
-        side |= {name: position for position in found.get(name, ())}
+        if found.get(name):
+            side[name] = found[name][0]
     if "origin" not in side:
         spare = [position for position in range(first_age) if position not in side.values()]
         candidates = [position for position in spare if grid.headings[position]] or spare[-1:]

@@ -19,6 +19,7 @@ LINE = "#line"
 """A column that a file's batches carry, so that messages can name the line."""
 
 _ENOUGH_VOTES = 200
+_FRACTIONS_A_VOTE = 20
 
 
 @dataclass(frozen=True)
@@ -46,17 +47,22 @@ class _Evidence:
         """Values that read in only one way vote, so that one slip is the error and not all the rest."""
         telling = text.filter(pc.invert(pc.match_substring_regex(text, self.question.plain_pattern)))
         votes: Counter[str] = Counter()
+        fractions: Counter[str] = Counter()
         for value in pc.unique(telling).to_pylist():
             readings = self.question.readings(value) if len(value) <= LONGEST_VALUE else {}
             if len(readings) == 1:
                 votes.update(readings.keys())
                 if votes.total() == _ENOUGH_VOTES:
                     break
-            elif self.doubtful is None and len(set(readings.values())) > 1:
-                self.doubtful = value
-                self.line = None if lines is None else lines[pc.index(text, value).as_py()].as_py()
-        if votes:
-            self.answer = votes.most_common(1)[0][0]
+            elif len(set(readings.values())) > 1:
+                fractions["comma" if "," in value else "point"] += 1
+                if self.doubtful is None:
+                    self.doubtful = value
+                    self.line = None if lines is None else lines[pc.index(text, value).as_py()].as_py()
+        for answer, count in votes.most_common(1):
+            # One mistyped 12,34 must not divide a column of 1,234s by a thousand.
+            if self.question is _DATE_ORDER or fractions[answer] <= count * _FRACTIONS_A_VOTE:
+                self.answer = answer
 
 
 class Conventions:
@@ -116,7 +122,7 @@ def _ambiguity(where: str, name: str, evidence: _Evidence, readings: Mapping[str
     place = where if evidence.line is None else f"{where}, line {evidence.line}"
     first = next(iter(readings))
     return (
-        f"{place}: {name} {evidence.doubtful!r} is ambiguous. It could be {meanings}, and no other value "
-        f"shows which. Load a file with --{setting.replace('_', '-')} {' or '.join(readings)}, "
+        f"{place}: {name} {evidence.doubtful!r} is ambiguous. It could be {meanings}, and the other values "
+        f"do not show which. Load a file with --{setting.replace('_', '-')} {' or '.join(readings)}, "
         f'or write a line such as {setting} = "{first}" under [input] in runoff.toml.'
     )

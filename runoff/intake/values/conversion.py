@@ -90,7 +90,7 @@ def _read(array: pa.Array, column: Column, convention: str, codes: Mapping[str, 
         case "code":
             return readers.read_codes(array, codes)
         case "text":
-            return readers.read_origins(array, order) if column.name == "origin" else as_text(array)
+            return readers.read_origins(array, order) if column.name == "origin" else readers.read_text(array)
 
 
 def _problems(given: pa.Array, typed: pa.Array, column: Column, convention: str) -> pa.Array:

@@ -10,14 +10,16 @@ MARKS: tuple[DecimalMark, ...] = ("point", "comma")
 
 _CONTEXT = Context(prec=DECIMAL.precision, rounding=ROUND_HALF_EVEN)
 _SMALLEST = Decimal(1).scaleb(-DECIMAL.scale)
-# The minus sign and dashes; no-break, narrow and thin spaces; the typographer's apostrophe.
-_PLAIN_CHARACTERS = str.maketrans("\u2212\u2013\u2014\u00a0\u202f\u2009\u2019", "---   '")
+# The minus sign and dashes; no-break, narrow and thin spaces; the typographer's apostrophe; full-width signs.
+_PLAIN_CHARACTERS = str.maketrans(
+    "\u2212\u2013\u2014\u00a0\u202f\u2009\u2019\uff0d\uff0e\uff0c", "---   '-.,"
+)
 # Letters are a currency only if listed: `5k`, `2 MIO` and `100 CR` must not be read as 5, 2 and 100.
 _CURRENCY = re.compile(
-    r"(?:A|AU|C|CA|HK|NZ|R|S|US)?\$|[£¥¢\u20a0-\u20bf]|\b(?:kr|Fr|Rs)\b\.?|zł|Kč|\bR\b"
+    r"(?:A|AU|C|CA|HK|NZ|R|S|US)?\$|[£¥¢\u20a0-\u20bf]|\b(?:kr|Fr|Rs)\b\.?|zł|Kč"
     r"|AUD|BRL|CAD|CHF|CNY|CZK|DKK|EUR|GBP|HKD|HUF|IDR|INR|JPY|KRW|MXN|MYR|NOK|NZD|PLN|SEK|SGD|THB|USD|ZAR"
 )
-_PARTS = re.compile(r"(?P<before>[^\d]*?)(?P<digits>[.,]?\d(?:.*\d)?[.,]?)(?P<after>\D*)")
+_PARTS = re.compile(r"(?P<before>\D*?)(?P<digits>[.,]?\d(?:.*\d)?[.,]?)(?P<after>\D*)")
 _SIGNS = {("", ""): 1, ("+", ""): 1, ("-", ""): -1, ("", "-"): -1, ("(", ")"): -1}
 
 

@@ -1,5 +1,6 @@
 """Whole columns to the contract's types. Each returns null where a value is blank or cannot be read."""
 
+import unicodedata
 from collections.abc import Callable, Mapping
 from datetime import date
 
@@ -22,6 +23,8 @@ LONGEST_VALUE = 100
 _PLAIN_NUMBER = {"point": r"^-?\d{1,22}(\.\d{1,6})?$", "comma": r"^-?\d{1,22}(,\d{1,6})?$"}
 _FLOAT_HOLDS_SIX_PLACES_BELOW = 1e9
 _ISO_DATE_LENGTH = 10
+_FORMATTED_YEAR = r"^([12])[,.' ]?(\d{3})(?:[.,]00?)?$"
+_INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b\ufeff")
 
 
 def read_numbers(array: pa.Array, mark: DecimalMark, *, percentages: bool = False) -> pa.Array:
@@ -67,9 +70,22 @@ def read_dates(array: pa.Array, order: DateOrder, *, months: bool = False) -> pa
     return _each_distinct(without_time(as_text(array)), read, pa.date32())
 
 
+def read_text(array: pa.Array) -> pa.Array:
+    """Text as written, except that what looks the same is the same: spaces, accents and invisible marks."""
+    text = as_text(array)
+    is_ascii = pc.string_is_ascii(text)
+    if not is_ascii.false_count:
+        return text
+    encoded = pc.if_else(is_ascii, NO_TEXT, text).dictionary_encode()
+    values = (value.translate(_INVISIBLE).strip() for value in encoded.dictionary.to_pylist())
+    others = pa.array([unicodedata.normalize("NFC", value) or None for value in values], pa.string())
+    return pc.if_else(is_ascii, text, others.take(encoded.indices))
+
+
 def read_origins(array: pa.Array, order: DateOrder) -> pa.Array:
-    """Dates in ISO form; years and labels as written."""
-    return pc.coalesce(read_dates(array, order, months=True).cast(pa.string()), as_text(array))
+    """Dates in ISO form, years without any number format, and labels as written."""
+    written = pc.replace_substring_regex(read_text(array), _FORMATTED_YEAR, r"\1\2")
+    return pc.coalesce(read_dates(array, order, months=True).cast(pa.string()), written)
 
 
 def read_codes(array: pa.Array, codes: Mapping[str, str]) -> pa.Array:
