@@ -21,8 +21,14 @@ from runoff.models.interface import Record
 from runoff.settings.glm import GlmSettings
 from runoff.triangle import Triangle
 
+_MANY_CLAIMS = 20
 _STEPS = np.array([0.01, 0.02, 0.04, 0.08, 0.15, 0.3, 0.6, 1.5, 5.0])
 """Standard deviations of the random walk's step, as shares of the frequency, from which one is chosen."""
+
+SETTLED_ONLY = (
+    "No claim is open at the as-at date, though many were a year before. The data seems to hold settled "
+    "claims only, so recent counts are too low."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +77,17 @@ class ClaimNumbers(Record):
             return exposure, np.zeros_like(exposure)
         frequency, variance, _ = _filter(reported, exposure, rates, self.reporting, np.array([self.step]))
         return exposure * frequency[:, 0], exposure**2 * variance[:, 0]
+
+
+def holds_only_settled_claims(experience: Experience) -> bool:
+    """Whether open claims vanish at the as-at date in a book that still has new ones."""
+    reported, finalised = experience.triangles.get("reported"), experience.triangles.get("finalised")
+    year = experience.calendar.periods_a_year
+    if reported is None or finalised is None or not reported.latest[-year:].any():
+        return False
+    open_claims = (reported.cumulative - finalised.cumulative) * (reported.known & finalised.known)
+    a_year_before = open_claims[reported.diagonal == reported.origins - 1 - year].sum()
+    return bool(a_year_before >= _MANY_CLAIMS and (reported.latest <= finalised.latest).all())
 
 
 def _unreported(experience: Experience) -> BoolArray:

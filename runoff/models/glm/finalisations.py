@@ -13,7 +13,7 @@ import numpy as np
 
 from runoff.arrays import BoolArray, FloatArray, ratio
 from runoff.experience import Experience
-from runoff.models.glm.claim_numbers import Reports
+from runoff.models.glm.claim_numbers import SETTLED_ONLY, Reports, holds_only_settled_claims
 from runoff.models.glm.forms import count_form
 from runoff.models.glm.increments import net_of_reversals, required_to_date
 from runoff.models.glm.sub_model import Observations, SubModel, fit_sub_model, on_grid
@@ -58,6 +58,29 @@ def impossible_cells(experience: Experience) -> BoolArray:
     return reported.known & (finalised.cumulative > reported.cumulative)
 
 
+def speed_warnings(experience: Experience) -> list[str]:
+    """For a method with one payment pattern: have finalisation rates moved between early and late origins?"""
+    try:
+        observed = observed_finalisations(experience)
+    except DeclinedError:
+        return []
+    at_risk, closed = observed.volume, observed.outcomes * observed.known
+    rates = ratio(closed.sum(axis=0), at_risk.sum(axis=0))
+    is_late = np.arange(len(closed)) >= len(closed) / 2
+    late, early = at_risk[is_late].sum(axis=0), at_risk[~is_late].sum(axis=0)
+    excess = closed[is_late].sum() - late @ rates
+    # The Mantel-Haenszel test, by development period, allowing for over-dispersion.
+    variance = (rates * (1 - rates)) @ ratio(late * early, late + early)
+    squares = ratio((closed - at_risk * rates) ** 2, at_risk * rates * (1 - rates))
+    dispersion = max(float(ratio(squares.sum(), np.count_nonzero(squares))), 1.0)
+    if variance <= 0 or excess**2 < 9 * dispersion * variance:
+        return []
+    return [
+        f"Claims of the later origins finalise {'faster' if excess > 0 else 'more slowly'} than those of the "
+        "earlier ones, which a single payment pattern ignores."
+    ]
+
+
 def fit_finalisation_rates(experience: Experience, settings: GlmSettings) -> SubModel:
     observations = observed_finalisations(experience)
     impossible = int(impossible_cells(experience).sum())
@@ -69,6 +92,8 @@ def fit_finalisation_rates(experience: Experience, settings: GlmSettings) -> Sub
         raise DeclinedError(
             "No claim is ever open at a period's end, so there are no finalisations to model."
         )
+    if holds_only_settled_claims(experience):
+        raise DeclinedError(SETTLED_ONLY)
     return fit_sub_model(observations, settings.finalisation_rates, count_form)
 
 

@@ -17,6 +17,8 @@ from runoff.models.glm.regression import Sample, independent_columns, solve
 HOERL = ("log(development)", "development")
 MOST_ADDED_TERMS = 14
 CELLS_A_TERM = 3
+WELL_MEASURED_TREND = 0.025
+"""The standard error of an annual rate."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,8 @@ class Candidates:
     terms: Sequence[str]
     hurdle: float | None = None
     """The score statistic to beat, in place of the extended BIC."""
+    enters_below: float = 0.0
+    """A term whose standard error would be under this enters whatever its score."""
 
 
 @dataclass(frozen=True)
@@ -61,11 +65,20 @@ def seasons(periods_a_year: int) -> Candidates:
     return Candidates([f"season == {season + 1}" for season in range(periods_a_year) if periods_a_year > 1])
 
 
+def inflation_trend(periods_a_year: int) -> Candidates:
+    """A trend that can be measured well always enters.
+
+    Testing it would set a few per cent a year to zero, and the estimate would jump when it passed the test.
+    """
+    return Candidates(["payment"], 4.0, enters_below=WELL_MEASURED_TREND / periods_a_year)
+
+
 def payment_period_effects(cells: Cells, periods_a_year: int) -> list[Candidates]:
-    """Superimposed inflation, changes in it that have lasted three years, seasons and accident period breaks."""
+    """Superimposed inflation, changes in it that have lasted two years, accident period breaks and seasons."""
+    changes = trend_changes(cells, "payment", 2 * periods_a_year)
     return [
-        Candidates(["payment"], 4.0),
-        trend_changes(cells, "payment", 3 * periods_a_year),
+        inflation_trend(periods_a_year),
+        Candidates(changes.terms, np.log(len(cells)) + 2),
         level_changes(cells, "accident", 2 * periods_a_year),
         seasons(periods_a_year),
     ]
@@ -74,7 +87,7 @@ def payment_period_effects(cells: Cells, periods_a_year: int) -> list[Candidates
 def count_form(cells: Cells, periods_a_year: int) -> Form:
     """For rates of finalisation and activity, which shift with claims handling but do not trend for ever."""
     shifts = [level_changes(cells, variable, periods_a_year) for variable in ("payment", "accident")]
-    drift = Candidates(["payment"])
+    drift = Candidates(["accident", "payment"])
     return Form(HOERL, [development_shapes(cells), drift, *shifts, seasons(periods_a_year)])
 
 
@@ -95,13 +108,16 @@ def select(form: Form, cells: Cells, sample: Sample) -> list[str]:
             for _ in family.terms
         ]
     )
+    precise_enough = np.array([family.enters_below for family in form.families for _ in family.terms])
     design, candidates = cells.design(terms), cells.design(names)
     coefficients = solve(sample, design)
     if coefficients is None or not names:
         return terms
     mean = sample.errors.mean(design @ coefficients)
     for _ in range(min(MOST_ADDED_TERMS, len(cells) // CELLS_A_TERM - len(terms))):
-        margins = _score_statistics(sample, design, mean, candidates) - hurdles
+        scores, precisions = _scores_and_precisions(sample, design, mean, candidates)
+        is_owed = (precisions * precise_enough**2 > 1) & (scores > 0) & np.isfinite(hurdles)
+        margins = np.where(is_owed, np.inf, scores - hurdles)
         best = int(margins.argmax())
         if margins[best] <= 0:
             break
@@ -114,13 +130,14 @@ def select(form: Form, cells: Cells, sample: Sample) -> list[str]:
     return terms
 
 
-def _score_statistics(
+def _scores_and_precisions(
     sample: Sample, design: FloatArray, mean: FloatArray, candidates: FloatArray
-) -> FloatArray:
+) -> tuple[FloatArray, FloatArray]:
+    """For each candidate, the score statistic and one over its coefficient's variance, were it added."""
     root = np.sqrt(sample.information(mean))
     residuals = root * sample.working_residuals(mean)
     if np.abs(sample.working_residuals(mean)).max() < 1e-4:
-        return np.zeros(candidates.shape[1])
+        return np.zeros(candidates.shape[1]), np.zeros(candidates.shape[1])
     basis, _ = np.linalg.qr(design * root[:, None])
     weighted = candidates * root[:, None]
     novel = weighted - basis @ (basis.T @ weighted)
@@ -128,4 +145,4 @@ def _score_statistics(
     sizes = squares.sum(axis=0)
     variances = np.maximum(sample.dispersion(mean, design.shape[1]) * sizes, residuals**2 @ squares / 2)
     is_new = sizes > 1e-9 * (weighted**2).sum(axis=0)
-    return is_new * ratio((residuals @ novel) ** 2, variances)
+    return is_new * ratio((residuals @ novel) ** 2, variances), is_new * ratio(sizes**2, variances)

@@ -19,6 +19,7 @@ from runoff.models.glm.forms import (
     Form,
     change_points,
     development_shapes,
+    inflation_trend,
     seasons,
     trend_changes,
 )
@@ -67,7 +68,7 @@ class GeneralGlm:
 def _form(cells: Cells, periods_a_year: int, has_exposure: bool) -> Form:
     # Straight lines by accident and by payment period fit the past alike. Only with exposure is growth
     # known to be inflation; without it, it may be volume, and so is put down to the accident period.
-    trend = Candidates(["payment" if has_exposure else "accident"], 4.0)
+    trend = inflation_trend(periods_a_year) if has_exposure else Candidates(["accident"], 4.0)
     points = change_points(cells, "accident", periods_a_year)
     levels = Candidates([f"accident > {point}" for point in points], np.log(len(cells)) + 2)
     return Form(

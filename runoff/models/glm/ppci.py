@@ -13,6 +13,7 @@ import numpy as np
 from runoff.arrays import FloatArray
 from runoff.experience import Experience
 from runoff.models.glm.claim_numbers import ClaimNumbers, fit_claim_numbers
+from runoff.models.glm.finalisations import speed_warnings
 from runoff.models.glm.payments import Basis, Payments, fit_payments
 from runoff.models.glm.review import reviewed_with_payments
 from runoff.models.interface import Fit, FittedCells
@@ -48,4 +49,5 @@ class Ppci:
             "payments per claim incurred", experience, basis, self.settings, self.settings.ppci
         )
         fit = PpciFit(numbers=numbers, payments=payments)
-        return reviewed_with_payments(fit, experience, payments, [numbers.reporting], numbers.notes)
+        warnings = speed_warnings(experience)
+        return reviewed_with_payments(fit, experience, payments, [numbers.reporting], numbers.notes, warnings)

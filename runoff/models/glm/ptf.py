@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from runoff.arrays import BoolArray, FloatArray, IntArray, ratio
+from runoff.arrays import BoolArray, FloatArray, ratio
 from runoff.experience import Experience
 from runoff.models.glm.design import INTERCEPT, Cells, Timeline
 from runoff.models.glm.elimination import LeastSquares, eliminate, least_squares, variance_by_development
@@ -32,6 +32,7 @@ from runoff.settings.glm import GlmSettings
 FEWEST_CELLS = 10
 MOST_ZEROS = 0.3
 LARGEST_VARIANCE = 4.0
+CELLS_FOR_HALF_CREDIBILITY = 10
 SIGNIFICANT = 4.0
 """A squared t-ratio."""
 OVERWHELMING = 25.0
@@ -120,15 +121,19 @@ class Ptf:
             dispersion=regression.fit.scale,
         )
         trend = superimposed_trend(median, cells, periods_a_year, self.settings)
-        columns = np.nonzero(is_paid)[1]
         residuals = logarithms - np.log(median.rates(cells))
-        mean_to_median, warnings = _mean_to_median(residuals, regression.variances, columns)
+        warnings = _normality_warnings(residuals / np.sqrt(regression.variances[np.nonzero(is_paid)[1]]))
+        within = np.s_[:, :developments]
+        chances = ratio(_pooled(is_paid[within]), _pooled(seen[within]), otherwise=1.0)
+        mean_to_median = _mean_to_median(
+            amounts[within], median.rate_grid(paid)[within], seen[within], regression.variances, chances
+        )
         fit = PtfFit(
             volume=volume,
             indexation=indexation,
             median=trend.applied_to(median),
             variances=regression.variances,
-            chances=_chances(is_paid[:, :developments], seen[:, :developments]),
+            chances=chances,
             mean_to_median=mean_to_median,
         )
         deviations = np.sqrt(regression.variances)
@@ -203,21 +208,28 @@ def _whole_effect(regression: _Regression, cells: Cells, variable: str) -> tuple
     )
 
 
-def _mean_to_median(
-    residuals: FloatArray, variances: FloatArray, columns: IntArray
-) -> tuple[FloatArray, list[str]]:
-    """The log-normal factor; or where the residuals are not normal, their own (Duan's smearing estimate)."""
+def _normality_warnings(standardised: FloatArray) -> list[str]:
     from statsmodels.stats.stattools import jarque_bera
 
-    standardised = residuals / np.sqrt(variances[columns])
-    if residuals.std() < 1e-6 or jarque_bera(standardised)[1] >= 0.01:
-        return np.exp(variances / 2), []
-    warning = "The residuals of the logarithms are not normal, so means use their observed distribution."
-    return np.exp(np.outer(np.sqrt(variances), standardised)).mean(axis=1), [warning]
+    if standardised.std() < 0.1 or jarque_bera(standardised)[1] >= 0.01:
+        return []
+    return ["The residuals of the logarithms are not normal (Jarque-Bera test, 1%), as the family assumes."]
 
 
-def _chances(is_paid: BoolArray, seen: BoolArray) -> FloatArray:
-    """The share of cells with a payment, pooled over nearby development periods, more widely later."""
-    periods = np.arange(is_paid.shape[1])
-    nearby = np.abs(periods[:, None] - periods) <= periods[:, None] // 5
-    return ratio(nearby @ is_paid.sum(axis=0), nearby @ seen.sum(axis=0), otherwise=1.0)
+def _pooled(values: FloatArray | BoolArray) -> FloatArray:
+    """Column totals, each joined with those of the development periods within a fifth of its own."""
+    periods = np.arange(values.shape[1])
+    return np.asarray((np.abs(periods[:, None] - periods) <= periods[:, None] // 5) @ values.sum(axis=0), float)
+
+
+def _mean_to_median(
+    amounts: FloatArray, medians: FloatArray, seen: BoolArray, variances: FloatArray, chances: FloatArray
+) -> FloatArray:
+    """The log-normal factor exp(variance / 2), moved by credibility towards what nearby cells show.
+
+    A few tiny payments give the logarithms a large variance, and the factor alone would then overstate.
+    """
+    factors = np.exp(variances / 2)
+    observed = ratio(_pooled(amounts), _pooled(seen * medians * factors * chances), otherwise=1.0)
+    credibility = _pooled(seen) / (_pooled(seen) + CELLS_FOR_HALF_CREDIBILITY)
+    return factors * (1 + credibility * (observed - 1))

@@ -12,6 +12,7 @@ import numpy as np
 from runoff.arrays import FloatArray
 from runoff.models.interface import DeclinedError, Record
 
+_NO_CONVERGENCE = "The regression does not converge: the data is too sparse or erratic for its form."
 _MOST_ITERATIONS = 60
 _LARGEST_PREDICTOR = 60.0
 _LARGEST_FOR_STATSMODELS = 500_000
@@ -109,9 +110,7 @@ def estimate(sample: Sample, design: FloatArray) -> tuple[FloatArray, FloatArray
     """The coefficients of a chosen form, their covariance and the dispersion."""
     coefficients = solve(sample, design)
     if coefficients is None:
-        raise DeclinedError(
-            "The regression does not converge: the data is too sparse or erratic for its form."
-        )
+        raise DeclinedError(_NO_CONVERGENCE)
     if design.size <= _LARGEST_FOR_STATSMODELS:
         coefficients, unscaled = _fit_with_statsmodels(sample, design, coefficients)
     else:
@@ -137,7 +136,7 @@ def _fit_with_statsmodels(
         try:
             result = model.fit(start, maxiter=5, scale=1.0, tol=1e-4, tol_criterion="params")
         except (ValueError, np.linalg.LinAlgError) as error:
-            raise DeclinedError(f"The regression cannot be estimated: {error}") from error
+            raise DeclinedError(_NO_CONVERGENCE) from error
     return result.params, result.normalized_cov_params
 
 

@@ -7,11 +7,12 @@ import numpy as np
 
 from runoff.arrays import ratio
 from runoff.experience import Experience
+from runoff.models.glm.claim_numbers import SETTLED_ONLY, holds_only_settled_claims
 from runoff.models.glm.payments import ALL_TYPES, Payments
 from runoff.models.glm.sub_model import SubModel
 from runoff.models.interface import DeclinedError, Diagnostics, Fit, FittedCells
 
-LARGEST_MULTIPLE_OF_PAID = 50
+LARGEST_MULTIPLE_OF_PAID = 15
 LARGEST_STANDARD_SCORE = 3.0
 
 AnyFit = TypeVar("AnyFit", bound=Fit)
@@ -74,6 +75,8 @@ def reviewed_with_payments(
             all_notes.append(
                 f"Payments{suffix} in cells with no claims add a loading of {part.loading - 1:.1%}."
             )
+    if counts and holds_only_settled_claims(experience):
+        all_warnings.append(SETTLED_ONLY)
     for model in counts:
         all_warnings += model.warnings
     parameters = sum(len(part.model.terms) for part in payments.types.values())

@@ -20,7 +20,7 @@ from runoff.settings.glm import SubModelSettings
 from runoff.triangle import Triangle
 
 FEWEST_CELLS = 5
-POWERS = (1.0, 1.25, 1.5, 1.75)
+POWERS = (1.0, 1.25, 1.5)
 LARGEST_RELATIVE_VARIANCE = 9.0
 _TRACE = 1e-7
 """Stands for a zero, as a share of the mean, so that a group of empty cells has a finite coefficient."""
