@@ -11,7 +11,7 @@ import numpy as np
 
 from runoff.arrays import FloatArray, ratio
 from runoff.experience import Experience
-from runoff.models.development import resized
+from runoff.models.development import added, resized
 from runoff.models.interface import Fit, Record, StandardErrors, StoredArray
 from runoff.models.nesting import NestedFit
 from runoff.models.sampling import repeated
@@ -25,13 +25,28 @@ class Member(Record):
     weights: StoredArray
     """By origin, from the first. Origins that are newer than the fit take the last."""
     reason: str
+    held_out_error: float | None = None
+    """Its absolute errors by origin on the held-out diagonals, over the payments in them."""
 
     def weights_for(self, experience: Experience) -> FloatArray:
         return resized(self.weights, experience.paid.origins, self.weights[-1])
 
 
+class Adjustments(Record):
+    """Certain amounts, which run off as time passes."""
+
+    as_at_period: int
+    flows: StoredArray
+    """Origin by period after that one."""
+
+    def still_to_pay(self, experience: Experience) -> FloatArray:
+        paid = experience.paid
+        return resized(self.flows[:, paid.as_at_period - self.as_at_period :].T, paid.origins).T
+
+
 class AdoptedFit(Fit):
     members: tuple[Member, ...]
+    adjustments: Adjustments | None = None
 
     def project(self, experience: Experience) -> FloatArray:
         return self._blend(experience, [member.fit.project(experience) for member in self.members])
@@ -41,7 +56,7 @@ class AdoptedFit(Fit):
         blend = np.zeros((experience.paid.origins, periods))
         for member, flows in zip(self.members, projections, strict=True):
             blend += member.weights_for(experience)[:, None] * resized(flows, periods)
-        return blend
+        return blend if self.adjustments is None else added(blend, self.adjustments.still_to_pay(experience))
 
     def simulate(self, experience: Experience, draws: int, rng: np.random.Generator) -> FloatArray:
         projections = [member.fit.project(experience) for member in self.members]

@@ -9,8 +9,11 @@ import numpy as np
 
 from runoff.arrays import FloatArray
 from runoff.experience import Experience
-from runoff.models.development import Development, FactorRule, estimate_development, undeveloped_zeros
+from runoff.models.development import Development, estimate_development, undeveloped_zeros
 from runoff.models.interface import Diagnostics, Fit, FittedCells, StandardErrors
+from runoff.models.selection import factor_rule
+from runoff.settings.judgement import Basis
+from runoff.settings.models import ModelSettings
 
 
 class ChainLadderFit(Fit):
@@ -31,9 +34,14 @@ class ChainLadderFit(Fit):
 
 @dataclass(frozen=True)
 class ChainLadder:
-    rule: FactorRule = field(default_factory=FactorRule)
+    """With default settings, the plain volume-weighted chain ladder."""
+
+    settings: ModelSettings = field(default_factory=ModelSettings)
+    basis: Basis = "paid"
+    """Whose selections apply, and the word for the amounts that stand in the paid triangle."""
 
     def fit(self, experience: Experience) -> ChainLadderFit:
-        development = estimate_development(experience.paid, self.rule)
-        warnings = development.warnings + undeveloped_zeros(experience.paid, "paid")
+        rule = factor_rule(self.settings, self.basis, experience.calendar)
+        development = estimate_development(experience.paid, rule)
+        warnings = development.warnings + undeveloped_zeros(experience.paid, self.basis)
         return ChainLadderFit(development=development, diagnostics=Diagnostics(warnings=warnings))

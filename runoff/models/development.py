@@ -100,7 +100,7 @@ class Development(Record):
         to_last = np.append(np.cumprod(self.steps(triangle)[0][::-1])[::-1], 1.0)
         if (to_last <= 0).any():
             raise DeclinedError("A development factor is zero or negative, so there is no pattern to follow.")
-        return 1 / to_last
+        return np.asarray(1 / to_last)
 
 
 def resized(values: FloatArray, length: int, fill: float = 0.0) -> FloatArray:
@@ -108,6 +108,14 @@ def resized(values: FloatArray, length: int, fill: float = 0.0) -> FloatArray:
     if values.shape[-1] >= length:
         return values[..., :length]
     return np.concatenate([values, np.full((*values.shape[:-1], length - values.shape[-1]), fill)], axis=-1)
+
+
+def added(first: FloatArray, second: FloatArray) -> FloatArray:
+    """The sum of cash flows that may run for different numbers of periods."""
+    shorter, longer = sorted((first, second), key=lambda flows: flows.shape[-1])
+    total = longer.copy()
+    total[..., : shorter.shape[-1]] += shorter
+    return total
 
 
 def known_pairs(triangle: Triangle) -> BoolArray:

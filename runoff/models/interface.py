@@ -47,6 +47,13 @@ class Diagnostics(Record):
     warnings: tuple[str, ...] = ()
     """Sentences on assumptions that fail. They mark the method wherever its figure appears."""
 
+    def joined(self, other: "Diagnostics") -> "Diagnostics":
+        return Diagnostics(
+            statistics=self.statistics | other.statistics,
+            notes=tuple(dict.fromkeys(self.notes + other.notes)),
+            warnings=tuple(dict.fromkeys(self.warnings + other.warnings)),
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class StandardErrors:

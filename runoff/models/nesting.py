@@ -7,17 +7,17 @@ from pydantic import PlainSerializer, PlainValidator
 from runoff.models.interface import Fit
 
 
-def _kinds(parent: type[Fit]) -> dict[str, type[Fit]]:
-    kinds = {parent.__name__: parent}
-    for child in parent.__subclasses__():
-        kinds |= _kinds(child)
+def _kinds(classes: list[type[Fit]]) -> dict[str, type[Fit]]:
+    kinds: dict[str, type[Fit]] = {}
+    for kind in classes:
+        kinds |= {kind.__name__: kind} | _kinds(kind.__subclasses__())
     return kinds
 
 
 def _restore(stored: Any) -> Fit:
     if isinstance(stored, Fit):
         return stored
-    kind = _kinds(Fit).get(stored["kind"])
+    kind = _kinds(Fit.__subclasses__()).get(stored["kind"])
     if kind is None:
         raise ValueError(f"this version has no fit of the kind {stored['kind']!r}")
     return kind.model_validate(stored["fit"])

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from runoff.experience import Experience
-from runoff.models.adopted import ADOPTED, AdoptedFit, Member
-from runoff.models.fallback import fall_back
+from runoff.models.adopted import ADOPTED, Member
+from runoff.models.adoption import adopt
+from runoff.models.fitting import Fitter, marked
 from runoff.models.interface import DeclinedError, Fit
-from runoff.models.registry import METHODS, check_methods
+from runoff.models.judgement import Departure, JudgementEffect, departures
+from runoff.models.registry import check_methods
 from runoff.settings.models import ModelSettings
 
 
@@ -19,19 +21,60 @@ class SegmentFits:
     """By method; `adopted` is always there."""
     declined: dict[str, str]
     """The reason, for each method that the data cannot support."""
+    weights: tuple[Member, ...] = ()
+    """The adopted estimate's methods, each with its weights by origin and the reason for them."""
+    judgements: tuple[JudgementEffect, ...] = ()
 
 
 def fit_segment(experience: Experience, settings: ModelSettings, rng: np.random.Generator) -> SegmentFits:
+    """An unknown method, or a judgement that matches nothing in the data, is an `InputError`."""
+    check_methods(settings)
+    judged = departures(experience, settings)
+    # One seed for every refit, so that a judgement's effect holds no simulation noise.
+    fitter, seed = Fitter(experience, settings), int(rng.integers(2**63))
+    valued = _value(fitter, seed)
+    effects = []
+    for departure in judged:
+        without = _value(Fitter(experience, departure.without, fitter.regressions, diagnosed=False), seed)
+        effects.append(_effect(departure, valued, without))
+
+    fits = dict(valued.fits)
+    for effect in effects:
+        if effect.warning:
+            fits |= {
+                name: marked(fits[name], (effect.warning,)) for name in (*effect.method_effects, ADOPTED)
+            }
+    return SegmentFits(experience, fits, valued.declined, valued.weights, tuple(effects))
+
+
+def _value(fitter: Fitter, seed: int) -> SegmentFits:
     fits: dict[str, Fit] = {}
     declined = {}
-    for name in check_methods(settings):
+    for name in check_methods(fitter.settings):
         try:
-            fits[name] = METHODS[name].model(settings).fit(experience)
+            fits[name] = fitter.fit(name)
         except DeclinedError as reason:
             declined[name] = str(reason)
-    name, fit = next(iter(fits.items())) if fits else ("fallback", fall_back(experience))
-    member = Member(
-        method=name, fit=fit, weights=np.ones(experience.paid.origins), reason="The first listed."
+    adopted = adopt(fitter, list(fits), seed)
+    return SegmentFits(fitter.experience, fits | {ADOPTED: adopted}, declined, adopted.members)
+
+
+def _effect(departure: Departure, valued: SegmentFits, without: SegmentFits) -> JudgementEffect:
+    experience = valued.experience
+    changes = {
+        name: float(fit.project(experience).sum() - without.fits[name].project(experience).sum())
+        for name, fit in valued.fits.items()
+        if name in without.fits
+    }
+    effect, warning = changes.pop(ADOPTED), departure.warning
+    moved = {name: change for name, change in changes.items() if change}
+    if not effect and not moved:
+        warning = f"This judgement changes no figure in this run: {departure.description}."
+    return JudgementEffect(
+        setting=departure.setting,
+        description=departure.description,
+        reason=departure.reason,
+        effect=effect,
+        method_effects=moved,
+        warning=warning,
     )
-    fits[ADOPTED] = AdoptedFit(members=(member,), diagnostics=fit.diagnostics)
-    return SegmentFits(experience, fits, declined)
