@@ -4,8 +4,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
-from importlib.resources import files
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -14,31 +12,24 @@ import pandas as pd
 import pyarrow as pa
 
 from runoff.periods import Calendar
+from runoff.sql_files import sql_text
 
 _MEMORY_LIMIT = "700MB"
 """DuckDB spills to disk beyond this, so a larger portfolio takes longer rather than more memory."""
-
-
-@cache
-def sql_text(name: str) -> str:
-    return files("runoff.sql").joinpath(f"{name}.sql").read_text(encoding="utf-8")
-
-
-def sql_names(folder: str) -> list[str]:
-    """The queries in one folder of sql/, in order."""
-    entries = files("runoff.sql").joinpath(folder).iterdir()
-    return sorted(f"{folder}/{entry.name[:-4]}" for entry in entries if entry.name.endswith(".sql"))
 
 
 @dataclass(frozen=True)
 class Queries:
     connection: duckdb.DuckDBPyConnection
 
-    def run(self, name: str, **parameters: object) -> duckdb.DuckDBPyConnection:
-        return self.connection.execute(sql_text(name), parameters or None)
+    def run(self, name: str, **parameters: object) -> None:
+        self.connection.execute(sql_text(name), parameters or None)
+
+    def select(self, name: str, **parameters: object) -> duckdb.DuckDBPyRelation:
+        return self.connection.sql(sql_text(name), params=parameters or None)
 
     def table(self, name: str, **parameters: object) -> pa.Table:
-        return self.run(name, **parameters).to_arrow_table()
+        return self.select(name, **parameters).to_arrow_table()
 
     def rows(self, name: str, **parameters: object) -> list[dict[str, Any]]:
         """Python values, with amounts as exact decimals."""
@@ -46,7 +37,7 @@ class Queries:
 
     def frame(self, name: str, **parameters: object) -> pd.DataFrame:
         """Amounts as floats and dates as timestamps."""
-        return self.run(name, **parameters).df()
+        return self.select(name, **parameters).df()
 
     def set(self, variables: Mapping[str, object]) -> None:
         """Give values to the names that queries read with `getvariable`."""

@@ -11,8 +11,9 @@ import pandas as pd
 
 from runoff.checks.result import Check, CheckResult
 from runoff.intake.snapshot import DamagedSnapshotError, Snapshot
-from runoff.queries import Queries, sql_names, sql_text
+from runoff.queries import Queries
 from runoff.settings.checks import CheckSettings, Severity
+from runoff.sql_files import sql_names, sql_text
 
 TABLE_GROUPS = ("claims", "triangles", "exposure", "inflation")
 RESTATEMENTS = "restatements"

@@ -36,12 +36,16 @@ class TieOut:
         return isclose(self.triangle_total + self.left_out, self.snapshot_total, rel_tol=1e-12, abs_tol=0.005)
 
 
-def tie_out(queries: Queries, experiences: Sequence[Experience]) -> tuple[list[TieOut], list[CheckResult]]:
+def tie_out(queries: Queries, experiences: Sequence[Experience]) -> list[TieOut]:
     lines = []
     for row in queries.rows("triangles/snapshot_totals"):
         triangles = (experience.triangles.get(row["measure"]) for experience in experiences)
         total = fsum(fsum(triangle.latest) for triangle in triangles if triangle is not None)
         lines.append(TieOut(row["measure"], row["total"], round(total, 6), row["left_out"]))
+    return lines
+
+
+def tie_out_checks(lines: Sequence[TieOut]) -> list[CheckResult]:
     untied = [
         (line.snapshot_total - line.triangle_total - line.left_out, line.measure)
         for line in lines
@@ -49,7 +53,7 @@ def tie_out(queries: Queries, experiences: Sequence[Experience]) -> tuple[list[T
     ]
     left_out = [(line.left_out, line.measure) for line in lines if line.left_out]
     columns = ["amount", "detail"]
-    return lines, [
+    return [
         TIES.found(pd.DataFrame(untied, columns=columns)),
         NOTHING_LEFT_OUT.found(pd.DataFrame(left_out, columns=columns)),
     ]

@@ -23,7 +23,7 @@ class WaiverOutcome:
 def apply_waivers(
     results: Sequence[CheckResult], waivers: Sequence[Waiver], today: date
 ) -> tuple[list[CheckResult], list[WaiverOutcome]]:
-    """A check is waived when waivers in force cover all of its failing rows. One that could not run never is."""
+    """A check is waived when waivers in force cover all its failing rows, so never if it could not run."""
     judged, outcomes = [], []
     for result in results:
         covered = pd.Series(False, index=result.failures.index)

@@ -79,7 +79,7 @@ def _cut(queries: Queries, table: InputTable, staging: Path, cut: Path, where: s
     path = escape(str(staging / f"{table.name}.parquet"))
     staged = queries.connection.read_parquet(path, file_row_number=True, hive_partitioning=False)
     staged.project("* RENAME (file_row_number AS position)").create_view("staged")
-    reader = queries.run(f"snapshot/{table.name}").to_arrow_reader(_ROW_GROUP)
+    reader = queries.select(f"snapshot/{table.name}").to_arrow_reader(_ROW_GROUP)
     schema = reader.schema.remove(reader.schema.get_field_index("problem"))
     rows = 0
     with pq.ParquetWriter(cut / f"{table.name}.parquet", schema, compression="zstd") as writer:

@@ -9,6 +9,8 @@ from glob import escape
 from hashlib import file_digest, sha256
 from pathlib import Path
 
+import pyarrow.parquet as pq
+
 from runoff.errors import InputError
 from runoff.periods import Calendar
 from runoff.queries import Queries, open_queries
@@ -78,6 +80,15 @@ class Snapshot:
             Calendar(manifest["grain"], manifest["year_end_month"]),
             {name: entry["rows"] for name, entry in manifest["tables"].items()},
         )
+
+    def filled_rows(self, table: str) -> dict[str, int]:
+        """How many rows have a value, by column, from the file's own statistics."""
+        metadata = pq.read_metadata(self.folder / f"{table}.parquet")
+        groups = [metadata.row_group(number) for number in range(metadata.num_row_groups)]
+        return {
+            name: sum(group.column(at).statistics.num_values for group in groups)
+            for at, name in enumerate(metadata.schema.names)
+        }
 
     @contextmanager
     def queries(self) -> Iterator[Queries]:

@@ -13,7 +13,7 @@ from runoff.settings.databases import ResultsSettings, SourceSettings
 from runoff.settings.input import InputSettings
 from runoff.settings.models import ModelSettings
 from runoff.settings.report import ReportSettings
-from runoff.settings.section import Section
+from runoff.settings.section import Section, unknown
 from runoff.settings.simulation import SimulationSettings
 
 
@@ -51,6 +51,12 @@ class Settings(Section):
 
     def for_segment(self, name: str) -> ModelSettings:
         return self.segments.get(name, self.models)
+
+    def require_segments(self, present: list[str]) -> None:
+        """Settings for a segment that is not there are probably meant for one that is."""
+        for name in self.segments:
+            if name not in present:
+                raise InputError(f"runoff.toml: segments: {unknown('segment', name, present)}")
 
     @classmethod
     def from_toml(cls, text: str) -> Self:

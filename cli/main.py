@@ -1,0 +1,88 @@
+"""The `runoff` command. Each command imports what it needs late, so that `--help` answers at once."""
+
+import argparse
+import json
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from runoff.cli import approve, audit, demo, init, load, reproduce, runs, value, verify
+from runoff.cli.output import BAD_INPUT, UNEXPECTED
+from runoff.errors import InputError
+
+_COMMANDS = (demo, init, load, value, runs, audit, reproduce, approve, verify)
+_INTERRUPTED = 130
+
+log = logging.getLogger("runoff")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="runoff",
+        description="Value an insurer's outstanding claims, from unit records to a report.",
+        epilog="Exit status: 0 done, 1 unexpected failure, 2 bad usage, settings or file, 3 blocked by a data check.",
+    )
+    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
+    common = argparse.ArgumentParser(add_help=False)
+    common.add_argument(
+        "--workspace",
+        type=Path,
+        default=Path(),
+        metavar="DIR",
+        help="the folder that holds runoff.toml (default: this one)",
+    )
+    common.add_argument("--json", action="store_true", help="print the outcome as one JSON object")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in _COMMANDS:
+        command.add_parser(commands, common)
+    return parser
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(words)
+    progress = logging.StreamHandler(sys.stderr)
+    log.addHandler(progress)
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    try:
+        return int(arguments.run(arguments))
+    except InputError as error:
+        return _fail(arguments, str(error), BAD_INPUT)
+    except KeyboardInterrupt:
+        return _fail(arguments, "Interrupted.", _INTERRUPTED)
+    except BrokenPipeError:  # as in `runoff runs | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return UNEXPECTED
+    except Exception as error:
+        if os.environ.get("RUNOFF_DEBUG"):
+            raise
+        cause = _without_secrets(f"{type(error).__name__}: {error}", arguments.workspace)
+        return _fail(arguments, f"Unexpected failure. {cause}\nSet RUNOFF_DEBUG=1 to see where.", UNEXPECTED)
+    finally:
+        log.removeHandler(progress)
+
+
+def _fail(arguments: argparse.Namespace, message: str, status: int) -> int:
+    print(f"runoff: {message}", file=sys.stderr)
+    if arguments.json:
+        print(json.dumps({"run_id": None, "status": "failed", "report_path": None, "message": message}))
+    return status
+
+
+def _without_secrets(text: str, folder: Path) -> str:
+    from runoff.workspace import Workspace
+
+    try:
+        return Workspace.open(folder).without_secrets(text)
+    except InputError:
+        return text
+
+
+class _ShowVersion(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(f"runoff {version('runoff')}")
+        parser.exit()

@@ -1,0 +1,81 @@
+"""The short account of a run that ends `check`, `value` and `demo`."""
+
+from typing import Any
+
+from runoff.cli.output import BLOCKED, DONE, print_json, printable, table
+from runoff.experience import TOTAL
+from runoff.store.database import open_store
+from runoff.store.history import StoredRun, group, open_run
+from runoff.workspace import Workspace
+
+_ITEMS = {"central_estimate": "Central estimate", "risk_margin": "Risk margin", "provision": "Provision"}
+_SEGMENTS_SHOWN = 12
+_ROWS_SHOWN = 3
+
+
+def summarise(workspace: Workspace, run_id: str, as_json: bool, **more: Any) -> int:
+    """Print the account, and give the exit status. `more` adds to the JSON."""
+    with open_store(workspace.results_url) as store, open_run(store, run_id) as run:
+        if as_json:
+            print_json(outcome(run) | more)
+        else:
+            print("\n\n".join(filter(None, [_heading(run), _liabilities(run), _checks(run), _report(run)])))
+        return BLOCKED if run.header.status == "blocked" else DONE
+
+
+def outcome(run: StoredRun) -> dict[str, Any]:
+    names = ("run_id", "status", "report_path", "as_at", "kind", "reconciliation", "snapshot_hash", "message")
+    failed = [result.check_name for result in run.rows("check_results") if not result.passed]
+    total = {row.item: row.amount for row in run.rows("liabilities") if row.segment == TOTAL}
+    return {name: getattr(run.header, name) for name in names} | {
+        "failed_checks": failed,
+        "liabilities": total,
+    }
+
+
+def _heading(run: StoredRun) -> str:
+    header = run.header
+    ending = (
+        "was blocked by its data checks; nothing was valued" if header.status == "blocked" else header.status
+    )
+    return f"\nRun {run.id} as at {header.as_at} {ending}."
+
+
+def _liabilities(run: StoredRun) -> str:
+    amounts = {
+        segment: {row.item: row.amount for row in rows}
+        for segment, rows in group(run.rows("liabilities"), "segment").items()
+    }
+    if not amounts:
+        return ""
+    segments = sorted(amounts.keys() - {TOTAL}, key=lambda name: (-amounts[name]["provision"], name))
+    rows = [
+        [name, *(f"{amounts[name][item]:,.0f}" for item in _ITEMS)]
+        for name in [*segments[:_SEGMENTS_SHOWN], TOTAL]
+    ]
+    if len(segments) > _SEGMENTS_SHOWN:
+        rows.insert(-1, [f"({len(segments) - _SEGMENTS_SHOWN} more)", "", "", ""])
+    return table(["Segment", *_ITEMS.values()], rows, right=(1, 2, 3))
+
+
+def _checks(run: StoredRun) -> str:
+    results = run.rows("check_results")
+    failed = sorted((result for result in results if not result.passed), key=lambda result: result.severity)
+    lines = [
+        f"{len(results) - len(failed)} of {len(results)} checks passed; the run is {run.header.reconciliation}."
+    ]
+    failures = group(run.rows("check_failures"), "check_name")
+    for result in failed:
+        rows = f"{result.failing_rows:,} row{'s' * (result.failing_rows != 1)}"
+        found = f"could not run: {result.error}" if result.error else rows
+        lines.append(f"  {'waived' if result.waived else result.severity}: {result.check_name} ({found})")
+        if result.severity == "blocking" and not result.waived:
+            for row in failures.get(result.check_name, [])[:_ROWS_SHOWN]:
+                names = {"": row.segment, "claim ": row.claim_id, "transaction ": row.transaction_id}
+                place = [label + name for label, name in names.items() if name]
+                lines.append("    " + printable(", ".join(filter(None, [*place, row.detail]))))
+    return "\n".join(lines)
+
+
+def _report(run: StoredRun) -> str:
+    return f"Report: {run.header.report_path}"

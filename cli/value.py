@@ -1,0 +1,30 @@
+"""`runoff check` and `runoff value`."""
+
+import argparse
+
+from runoff.cli.arguments import Commands, add_direct, day
+
+
+def add_parser(commands: Commands, common: argparse.ArgumentParser) -> None:
+    for name, flow, purpose in (
+        ("check", "checks", "extract, check and reconcile only"),
+        ("value", "valuation", "run the whole valuation"),
+    ):
+        parser = commands.add_parser(
+            name, parents=[common], help=purpose, description=f"{purpose.capitalize()}."
+        )
+        parser.add_argument(
+            "--as-at", type=day, required=True, metavar="DATE", help="a period end, such as 2025-12-31"
+        )
+        add_direct(parser)
+        parser.set_defaults(run=run, flow=flow)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from runoff.cli.launch import launch
+    from runoff.cli.summary import summarise
+    from runoff.workspace import Workspace
+
+    workspace = Workspace.open(arguments.workspace)
+    run_id = launch(arguments.flow, workspace, arguments.as_at, arguments.direct)
+    return summarise(workspace, run_id, arguments.json)

@@ -1,0 +1,106 @@
+"""Each method's fit, notes and estimates."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from runoff.experience import TOTAL
+from runoff.models.adopted import ADOPTED
+from runoff.models.segment import SegmentFits
+from runoff.results.triangles import origin_dates
+from runoff.risk.simulation import SegmentRisk, portfolio_draws
+from runoff.store.chain import Tables
+
+
+def fit_tables(segments: Sequence[SegmentFits]) -> Tables:
+    return {
+        "fits": [
+            {"segment": segment.experience.segment, "method": method, "fit": fit.model_dump_json()}
+            for segment in segments
+            for method, fit in segment.fits.items()
+        ],
+        "method_notes": [row for segment in segments for row in _notes(segment)],
+    }
+
+
+def estimate_tables(segments: Sequence[SegmentRisk]) -> Tables:
+    estimates = [
+        {
+            "segment": risk.experience.segment,
+            "method": method,
+            "outstanding": estimate.outstanding,
+            "standard_error": estimate.errors.total,
+        }
+        for risk in segments
+        for method, estimate in risk.estimates.items()
+    ]
+    return {
+        "estimates": estimates + list(_totals(segments)),
+        "origin_estimates": [row for risk in segments for row in _by_origin(risk)],
+        "cash_flows": [row for risk in segments for row in _cash_flows(risk)],
+    }
+
+
+def _notes(segment: SegmentFits) -> Iterator[dict[str, Any]]:
+    notes: list[tuple[str, str, Sequence[str]]] = [
+        (method, "declined", [reason]) for method, reason in segment.declined.items()
+    ]
+    for method, fit in segment.fits.items():
+        notes += [(method, "warning", fit.diagnostics.warnings), (method, "note", fit.diagnostics.notes)]
+    for method, kind, sentences in notes:
+        for position, note in enumerate(sentences, start=1):
+            yield {
+                "segment": segment.experience.segment,
+                "method": method,
+                "kind": kind,
+                "position": position,
+                "note": note,
+            }
+
+
+def _totals(segments: Sequence[SegmentRisk]) -> Iterator[dict[str, Any]]:
+    """A method has a total only if it valued every segment."""
+    for method in segments[0].estimates:
+        if all(method in risk.estimates for risk in segments):
+            parts = [risk.estimates[method] for risk in segments]
+            error = sum(part.errors.total for part in parts)
+            yield {
+                "segment": TOTAL,
+                "method": method,
+                "outstanding": sum(part.outstanding for part in parts),
+                "standard_error": float(portfolio_draws(segments).std(ddof=1))
+                if method == ADOPTED
+                else error,
+            }
+
+
+def _by_origin(risk: SegmentRisk) -> Iterator[dict[str, Any]]:
+    paid = risk.experience.paid
+    origins = origin_dates(paid)
+    for method, estimate in risk.estimates.items():
+        columns = (paid.latest, estimate.cash_flows.sum(axis=1), estimate.errors.by_origin)
+        for origin, to_date, outstanding, error in zip(
+            origins, *(column.tolist() for column in columns), strict=True
+        ):
+            yield {
+                "segment": risk.experience.segment,
+                "method": method,
+                "origin": origin,
+                "paid": to_date,
+                "outstanding": outstanding,
+                "standard_error": error,
+            }
+
+
+def _cash_flows(risk: SegmentRisk) -> Iterator[dict[str, Any]]:
+    paid, flows = risk.experience.paid, risk.estimates[ADOPTED].cash_flows
+    origins = origin_dates(paid)
+    ends = [paid.calendar.end(paid.as_at_period + ahead + 1) for ahead in range(flows.shape[1])]
+    for row, column in zip(*np.nonzero(flows), strict=True):
+        yield {
+            "segment": risk.experience.segment,
+            "origin": origins[row],
+            "period_end": ends[column],
+            "amount": float(flows[row, column]),
+        }

@@ -1,0 +1,185 @@
+"""A run's life: what it was given, its start, and its end."""
+
+import getpass
+import json
+import logging
+import platform
+import shutil
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date, datetime
+from importlib.metadata import version
+from secrets import token_hex
+
+from sqlalchemy.exc import SQLAlchemyError
+
+from runoff.checks.catalogue import require_known_checks
+from runoff.checks.suites import all_suites
+from runoff.errors import InputError
+from runoff.intake.extract import STAGING_PREFIX
+from runoff.models.registry import check_methods
+from runoff.settings.root import Settings
+from runoff.store import chain
+from runoff.store.database import Store, open_store
+from runoff.store.history import Row, list_runs
+from runoff.workspace import Workspace
+
+CHECK = "check"
+"""The kind of a run that values nothing."""
+
+_PACKAGES = (
+    "runoff",
+    "duckdb",
+    "great-expectations",
+    "numpy",
+    "pandas",
+    "prefect",
+    "pyarrow",
+    "scipy",
+    "sqlalchemy",
+    "statsmodels",
+)
+
+log = logging.getLogger("runoff")
+
+
+@dataclass(frozen=True, repr=False)
+class Run:
+    """All that a run's figures depend on, besides its snapshot."""
+
+    id: str
+    workspace: Workspace
+    store: Store
+    as_at: date
+    kind: str
+    started_at: datetime
+    settings: Settings
+    suites: Mapping[str, str]
+    previous: Row | None
+    """The run whose snapshot this one's is compared with."""
+
+
+@dataclass(frozen=True)
+class Ending:
+    status: str
+    message: str | None = None
+    snapshot_hash: str | None = None
+    reconciliation: str | None = None
+
+
+def check_request(workspace: Workspace, as_at: date) -> None:
+    """Refuse a bad date or setting before anything is started or stored."""
+    settings = workspace.recorded_settings()
+    workspace.calendar.period_ending(as_at)
+    require_known_checks(settings, all_suites(workspace.suites()))
+    for models in (settings.models, *settings.segments.values()):
+        check_methods(models)
+
+
+@contextmanager
+def start_run(workspace: Workspace, as_at: date, kind: str) -> Iterator[Run]:
+    """Hold the workspace and record the start. If the block raises before publishing, record the failure."""
+    check_request(workspace, as_at)
+    with workspace.locked(), open_store(workspace.results_url) as store:
+        with store.reading() as connection:
+            history = list_runs(store, connection)
+        _clear_up_after_dead_runs(workspace, store, history)
+        run = Run(
+            id=f"{as_at}-{token_hex(4)}",
+            workspace=workspace,
+            store=store,
+            as_at=as_at,
+            kind=kind,
+            started_at=chain.now(),
+            settings=workspace.recorded_settings(),
+            suites=workspace.suites(),
+            previous=_previous(history, as_at, workspace),
+        )
+        _record_start(run)
+        try:
+            yield run
+        except BaseException as error:
+            cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+            try:
+                end_run(store, run.id, Ending("failed", workspace.without_secrets(cause)), {})
+            except SQLAlchemyError:
+                log.warning("The failure could not be recorded; the next run will mark this one failed.")
+            raise
+
+
+def end_run(store: Store, run_id: str, ending: Ending, tables: chain.Tables) -> None:
+    """Publish the results and the status in one transaction. A run ends once: a second ending is ignored."""
+    with store.writing() as connection:
+        ends = store.table("run_ends", connection)
+        if connection.execute(ends.select().where(ends.c.run_id == run_id)).first() is None:
+            end = vars(ending) | {"finished_at": chain.now()}
+            chain.append(store, connection, run_id, ending.status, {**tables, "run_ends": [end]})
+
+
+def package_versions() -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
+
+
+def account() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # a container's user may have no name
+        return "unknown"
+
+
+def _location(workspace: Workspace) -> str:
+    return f"{platform.node()}:{workspace.folder}"
+
+
+def _record_start(run: Run) -> None:
+    start = {
+        "as_at": run.as_at,
+        "kind": run.kind,
+        "started_at": run.started_at,
+        "started_by": account(),
+        "workspace": _location(run.workspace),
+        "previous_run_id": run.previous.run_id if run.previous else None,
+        "seed": run.settings.simulation.seed,
+        "settings": run.settings.model_dump_json(),
+        "suites": json.dumps(dict(run.suites)),
+        "packages": json.dumps(package_versions()),
+    }
+    with run.store.writing() as connection:
+        chain.append(run.store, connection, run.id, "started", {"run_starts": [start]})
+
+
+def _clear_up_after_dead_runs(workspace: Workspace, store: Store, history: Sequence[Row]) -> None:
+    """The caller holds the workspace's lock, so any run of this workspace that has not ended is dead."""
+    for run in history:
+        if run.status == "running" and run.workspace == _location(workspace):
+            end_run(store, run.run_id, Ending("failed", "The process stopped before the run ended."), {})
+    for folder in workspace.snapshots.glob(f"{STAGING_PREFIX}*"):
+        shutil.rmtree(folder)
+
+
+def _previous(history: Sequence[Row], as_at: date, workspace: Workspace) -> Row | None:
+    """The completed run to compare data with: never one from a later date.
+
+    An earlier date comes before the same one, so that running again does not hide a restatement; then a
+    valuation before a mere check, the latest date, an approved run, and the latest started. Workspaces may
+    share a results database, so a run from elsewhere counts only if its snapshot is here.
+    """
+    candidates = [
+        run
+        for run in history
+        if run.status == "completed"
+        and run.as_at <= as_at
+        and (run.workspace == _location(workspace) or (workspace.snapshots / run.snapshot_hash).exists())
+    ]
+    return max(
+        candidates,
+        key=lambda run: (
+            run.as_at < as_at,
+            run.kind != CHECK,
+            run.as_at,
+            run.approved_at is not None,
+            run.started_at,
+        ),
+        default=None,
+    )

@@ -1,0 +1,10 @@
+"""Store the results, whole or not at all."""
+
+from runoff.results.findings import Findings
+from runoff.run import end_run
+from runoff.tasks.stage import stage
+
+
+@stage("Publishing the results")
+def publish(findings: Findings) -> None:
+    end_run(findings.run.store, findings.run.id, findings.ending, findings.tables())
