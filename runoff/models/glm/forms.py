@@ -39,7 +39,7 @@ class Form:
 
 
 def development_shapes(cells: Cells) -> Candidates:
-    """Departures from a Hoerl curve. The hurdle is AIC's, since a wrong shape costs more than a spare term."""
+    """Departures from a Hoerl curve. The hurdle is low, since a wrong shape costs more than a spare term."""
     last = int(cells.variables["development"].max())
     knots = np.unique(np.geomspace(2, max(0.7 * last, 2), 10).round().astype(int))
     early = [f"development == {period}" for period in (1, 2, 3) if period < last]
@@ -74,7 +74,7 @@ def inflation_trend(periods_a_year: int) -> Candidates:
 
 
 def payment_period_effects(cells: Cells, periods_a_year: int) -> list[Candidates]:
-    """Superimposed inflation, changes in it that have lasted two years, accident period breaks and seasons."""
+    """Superimposed inflation, changes in it that have lasted two years, accident breaks and seasons."""
     changes = trend_changes(cells, "payment", 2 * periods_a_year)
     return [
         inflation_trend(periods_a_year),

@@ -102,7 +102,7 @@ def superimposed_trend(model: SubModel, cells: Cells, periods_a_year: int, setti
     step = Cells(latest.variables, latest.trend_time + 1).design(model.terms) - latest.design(model.terms)
     contrast = periods_a_year * np.average(step, axis=0, weights=model.rates(latest) + 1e-300)
     rate = float(np.expm1(np.clip(contrast @ model.coefficients, -5, 5)))
-    error = (1 + rate) * float(np.sqrt(max(contrast @ model.covariance @ contrast, 0)))
+    error = (1 + rate) * float(np.sqrt(max(float(contrast @ model.covariance @ contrast), 0)))
 
     found = f"Superimposed inflation in {model.name} is {rate:.1%} a year (standard error {error:.1%})"
     if not step.any():

@@ -1,6 +1,6 @@
 """Zehnwirth's probabilistic trend family, as in Houltram (2003), Appendix D.
 
-    log(Y[w, d] / volume[w]) = alpha[w] + sum of gamma[1..d] + sum of iota[2..w + d] + e,   e ~ N(0, sigma[d]^2)
+    log(Y[w, d] / volume[w]) = alpha[w] + sum of gamma[1..d] + sum of iota[2..w + d] + N(0, sigma[d]^2)
 
 alpha is the accident period's level, gamma the trend by development and iota the trend by payment period.
 Every change in a level or trend starts as a term, and backward elimination removes the insignificant ones.
@@ -219,7 +219,9 @@ def _normality_warnings(standardised: FloatArray) -> list[str]:
 def _pooled(values: FloatArray | BoolArray) -> FloatArray:
     """Column totals, each joined with those of the development periods within a fifth of its own."""
     periods = np.arange(values.shape[1])
-    return np.asarray((np.abs(periods[:, None] - periods) <= periods[:, None] // 5) @ values.sum(axis=0), float)
+    return np.asarray(
+        (np.abs(periods[:, None] - periods) <= periods[:, None] // 5) @ values.sum(axis=0), float
+    )
 
 
 def _mean_to_median(

@@ -30,7 +30,7 @@ class Errors(Record):
         return {1.0: "over-dispersed Poisson", 2.0: "gamma"}.get(self.power, f"Tweedie ({self.power:g})")
 
     def link(self, mean: FloatArray) -> FloatArray:
-        return np.log(mean / (1 - mean) if self.binomial else mean)
+        return np.asarray(np.log(mean / (1 - mean) if self.binomial else mean))
 
     def mean(self, predictor: FloatArray) -> FloatArray:
         if self.binomial:
@@ -102,7 +102,7 @@ def solve(sample: Sample, design: FloatArray, start: FloatArray | None = None) -
         change = np.average((moved - predictor) ** 2, weights=information)
         coefficients, predictor, best = proposal, moved, likelihood
         if change < 1e-9:
-            return coefficients
+            return np.asarray(coefficients, dtype=np.float64)
     return None
 
 
@@ -115,7 +115,7 @@ def estimate(sample: Sample, design: FloatArray) -> tuple[FloatArray, FloatArray
         coefficients, unscaled = _fit_with_statsmodels(sample, design, coefficients)
     else:
         information = sample.information(sample.errors.mean(design @ coefficients))
-        unscaled = np.linalg.pinv((design.T * information) @ design, hermitian=True)
+        unscaled = np.linalg.pinv((design.T * information) @ design, hermitian=True).astype(np.float64)
     dispersion = sample.dispersion(sample.errors.mean(design @ coefficients), design.shape[1])
     return coefficients, dispersion * unscaled, dispersion
 

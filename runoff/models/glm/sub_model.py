@@ -215,7 +215,7 @@ def fit_sub_model(
 
 
 def variance_misfit(squares: FloatArray, variances: FloatArray) -> float:
-    """Minus twice the normal pseudo-likelihood of squared residuals, with the variances' scale profiled out."""
+    """Minus twice the normal pseudo-likelihood of squared residuals, at the variances' best scale."""
     return float(len(squares) * np.log(np.mean(squares / variances) + 1e-300) + np.log(variances).sum())
 
 

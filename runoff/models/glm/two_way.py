@@ -36,7 +36,7 @@ def row_levels(response: FloatArray, weights: FloatArray, pattern: FloatArray, p
 
 
 def fit_two_way(response: FloatArray, weights: FloatArray, power: float) -> TwoWay:
-    """Cells of zero weight are unknown. Rows and columns with nothing in them are zero, and use no parameter."""
+    """Cells of zero weight are unknown. Empty rows and columns are zero, and use no parameter."""
     weighted = weights * response
     rows, columns = weighted.sum(axis=1) > 0, weighted.sum(axis=0) > 0
     weights = weights * np.outer(rows, columns)

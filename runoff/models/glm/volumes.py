@@ -38,7 +38,7 @@ def origin_volume(experience: Experience, name: VolumeName) -> FloatArray:
     if name == "origin":
         has_paid = paid.cumulative > 0
         longest_wait = has_paid.argmax(axis=1).max() + 1
-        return (has_paid.any(axis=1) | (paid.age < longest_wait)).astype(float)[:, None]
+        return np.where(has_paid.any(axis=1) | (paid.age < longest_wait), 1.0, 0.0)[:, None]
     volume = experience.exposure if name == "exposure" else experience.earned_premium
     if volume is None or volume.max() <= 0:
         raise DeclinedError(f"The fit is per unit of {name}, which this data lacks.")
