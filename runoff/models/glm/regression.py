@@ -34,7 +34,7 @@ class Errors(Record):
 
     def mean(self, predictor: FloatArray) -> FloatArray:
         if self.binomial:
-            return 1 / (1 + np.exp(-np.clip(predictor, -30, 30)))
+            return np.asarray(1 / (1 + np.exp(-np.clip(predictor, -30, 30))))
         return np.exp(np.clip(predictor, -_LARGEST_PREDICTOR, _LARGEST_PREDICTOR))
 
     def slope(self, mean: FloatArray) -> FloatArray:
