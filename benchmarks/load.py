@@ -4,8 +4,10 @@ python benchmarks/load.py [--transactions 1000000] [--url postgresql://user@host
 """
 
 import argparse
+import sqlite3
 import tempfile
 import time
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -58,8 +60,8 @@ def with_pandas(engine, folder):
 
 def with_pandas_on_sqlite3(engine, folder):
     """pandas writes faster through a bare sqlite3 connection than through SQLAlchemy."""
-    with engine.begin() as connection:
-        with_pandas(connection.connection.driver_connection, folder)
+    with closing(sqlite3.connect(engine.url.database)) as connection:
+        with_pandas(connection, folder)
 
 
 def seconds(load, engine, folder, transactions):

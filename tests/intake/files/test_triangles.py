@@ -113,7 +113,7 @@ def test_another_measure_joins_the_paid_cells(loader):
 
 def test_one_sheet_may_hold_segments_measures_and_premiums(loader):
     content = "segment,measure,origin,earned premium,1,2\n"
-        "a,Paid,2018,9,1,2\na,Incurred,2018,9,3,4\nb,paid,2018,8,5\n"
+    content += "a,Paid,2018,9,1,2\na,Incurred,2018,9,3,4\nb,paid,2018,8,5\n"
     load(loader, content, segment=None)
     assert loader.rows("triangles", "segment", "development", "paid", "incurred", "earned_premium") == [
         ("a", 1, 1, 3, 9),
