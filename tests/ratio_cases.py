@@ -5,12 +5,14 @@ import csv
 import numpy as np
 
 from runoff.experience import Experience
+from runoff.models.registry import METHODS
 from runoff.models.segment import fit_segment
 from runoff.periods import Calendar
 from runoff.settings.models import ModelSettings
 from runoff.triangle import Triangle
 
 YEARS = Calendar("year")
+RATIO_METHODS = [name for name, method in METHODS.items() if not method.regression]
 
 # Houltram (2003), Appendix C: the cumulative payments of his first Process 2 example.
 HOULTRAM = [
@@ -44,6 +46,25 @@ def rows_following(factors, first_amounts):
     """A triangle that develops by exactly these factors."""
     pattern = np.cumprod([1, *factors])
     return [list(first * pattern[: len(first_amounts) - row]) for row, first in enumerate(first_amounts)]
+
+
+def with_case_estimates(**others):
+    """Houltram's payments, with case estimates that cover about 80% of what his chain ladder expects."""
+    to_last = np.append(
+        np.cumprod([2.931, 1.545, 1.321, 1.183, 1.114, 1.071, 1.031, 1.046, 1.039][::-1])[::-1], 1
+    )
+    rng = np.random.default_rng(1)
+    incurred = [
+        list(
+            row
+            + row[-1]
+            * to_last[len(row) - 1]
+            * (1.02 - 1 / to_last[: len(row)])
+            * rng.uniform(0.7, 0.9, len(row))
+        )
+        for row in HOULTRAM
+    ]
+    return experience_of(HOULTRAM, [130_000] * 10, incurred=incurred, **others)
 
 
 def published_rows(shared_data, name, segment=None, column="paid"):

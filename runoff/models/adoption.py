@@ -158,6 +158,10 @@ def _diagnostics(choice: _Choice, members: tuple[Member, ...], fitter: Fitter) -
             warnings += [
                 f"{title(member.method)}, {share:.0%} of the estimate: {text}" for text in own.warnings
             ]
+    if AdoptedFit(members=members).project(experience).sum() < 0:
+        warnings.append(
+            "The estimate is below zero: it projects past reversals of payments or of case estimates."
+        )
     # The tail is shared, so a doubt about it is a doubt about the estimate however the weights fall.
     shared = fitter.tail.diagnostics if members[0].method != "fallback" else Diagnostics()
     warnings = [text for text in warnings if not text.endswith(shared.warnings)]

@@ -12,6 +12,7 @@ import numpy as np
 
 from runoff.arrays import FloatArray, ratio
 from runoff.experience import Experience, Measure
+from runoff.models.chain_ladder import ChainLadder
 from runoff.models.development import added
 from runoff.models.expected_cost import ExpectedCostFit, column_errors
 from runoff.models.incurred import OnIncurred
@@ -20,6 +21,8 @@ from runoff.models.nesting import NestedFit
 from runoff.models.tailed import with_tail
 from runoff.models.tails import Tail
 from runoff.triangle import Triangle
+
+_ORIGINS_TO_TIME_THE_EXCESS = 3
 
 
 def _less(whole: Triangle, part: Triangle) -> Triangle:
@@ -86,13 +89,22 @@ class LoadedFit(Fit):
         return self.below_cap.fitted(capped(experience))
 
 
+def _incurred_excess(excess: Experience, whole: Experience, runs_on: bool) -> Fit:
+    fit = OnIncurred(_Additive(), runs_on, own_tail=False).fit(excess)
+    if (excess.paid.latest > 0).sum() >= _ORIGINS_TO_TIME_THE_EXCESS:
+        return fit
+    # Too little of the excess has been paid to say when the rest will be, so it is timed as all claims are.
+    payout = OnIncurred(ChainLadder(), runs_on, own_tail=False).fit(whole).payout
+    return fit.model_copy(update={"payout": payout})
+
+
 def load_large_claims(
     capped_fit: Fit, experience: Experience, cap: float, tail: Tail, runs_on: bool
 ) -> LoadedFit:
     """`tail` is the capped claims'. It serves the excess too, unless case estimates run on in its place."""
     excess = _excess(experience, capped_fit)
     try:
-        above: Fit = OnIncurred(_Additive(), runs_on, own_tail=False).fit(excess)
+        above = _incurred_excess(excess, experience, runs_on)
         above = above if runs_on else with_tail(above, tail)
     except DeclinedError:
         above = with_tail(_Additive().fit(excess), tail)

@@ -63,7 +63,7 @@ def automatic_tail(triangle: Triangle, basis: Basis = "paid", rule: FactorRule |
     growth, window = growth[first:], f"the {basis} factors from development period {first + 1} to {steps + 1}"
     settled = np.abs(growth[-max(2, 2 * triangle.calendar.periods_a_year) :]).max() < _NO_DEVELOPMENT
     if settled or volumes @ growth <= _NO_DEVELOPMENT * volumes.sum():
-        return no_tail(triangle, f"There is no tail: {window} end in no further growth.")
+        return no_tail(triangle, f"There is no tail: {window} show no net growth, or end in none.")
 
     # Where the data shows less decay than this, the tail's mean term would be over a third of the triangle.
     slowest = 3 / triangle.developments
