@@ -11,7 +11,10 @@ def add_parser(commands: Commands, common: argparse.ArgumentParser) -> None:
         "audit",
         parents=[common],
         help="show checks and failing rows, or export an audit pack",
-        description="List the checks of every run, or of one. --fields, --sample and --export take the latest run if none is named.",
+        description=(
+            "List the checks of every run, or of one. --fields, --sample and --export take the latest run "
+            "if none is named."
+        ),
     )
     parser.set_defaults(run=run)
     parser.add_argument("name", metavar="RUN", nargs="?", help=RUN_HELP)

@@ -119,7 +119,8 @@ def _fields(run: StoredRun, workspace: Workspace, arguments: argparse.Namespace)
     text = (
         f"{table(['Field', 'Values', 'Verification', 'Checks'], rows, right=[1, 3])}\n\n"
         f"Used and not checked: {', '.join(map(str, unchecked)) or 'none'}.\n"
-        "A consistent field can still be wrong: `runoff audit --sample` draws claims to compare with their files."
+        "A consistent field can still be wrong: `runoff audit --sample` draws claims to compare with "
+        "their files."
     )
     return {"fields": [field._asdict() for field in fields], "not_checked": unchecked}, text
 

@@ -27,11 +27,12 @@ def run(arguments: argparse.Namespace) -> int:
 
     insurer = simulate_insurer()
     workspace = demo_workspace(arguments.workspace, insurer)
-    run_id = launch("valuation", workspace, AS_AT, arguments.direct)
+    run_id = launch("valuation:valuation", workspace, [AS_AT], arguments.direct, as_at=AS_AT)
     paid_later = sum(insurer.paid_later(AS_AT).values())
     status = summarise(workspace, run_id, arguments.json, paid_later=paid_later)
     if not arguments.json:
         print(
-            f"The insurer is synthetic, so its future is known: it goes on to pay {paid_later:,.0f} on these accidents."
+            f"The insurer is synthetic, so its future is known: it goes on to pay {paid_later:,.0f} on "
+            "these accidents."
         )
     return status

@@ -25,6 +25,7 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         print(f"The workspace {workspace.folder} is ready.")
         print(
-            "Next: `runoff load claims FILE` and `runoff load transactions FILE`, or set [source] in runoff.toml."
+            "Next: `runoff load claims FILE` and `runoff load transactions FILE`, or set [source] in "
+            "runoff.toml."
         )
     return DONE

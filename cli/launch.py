@@ -2,7 +2,9 @@
 
 import logging
 import os
+from collections.abc import Sequence
 from datetime import date
+from pkgutil import resolve_name
 from typing import Any
 
 from runoff.errors import BlockedError, InputError
@@ -25,17 +27,18 @@ def configure_prefect(workspace: Workspace) -> None:
         os.environ.setdefault(name, value)
 
 
-def launch(flow_name: str, workspace: Workspace, as_at: date, direct: bool, **parameters: Any) -> str:
-    """Give the identifier of the run, whether it completed or was blocked."""
-    check_request(workspace, as_at)
-    configure_prefect(workspace)
-    from runoff.flows import valuation
+def launch(name: str, workspace: Workspace, days: Sequence[date], direct: bool, **parameters: Any) -> str:
+    """Run the flow `module:function`, and give the run's identifier, whether it completed or was blocked.
 
-    flow = getattr(valuation, flow_name)
+    `days` are the dates among its parameters that must be period ends.
+    """
+    check_request(workspace, *days)
+    configure_prefect(workspace)
+    flow = resolve_name(f"runoff.flows.{name}")
     if not direct:
         _reach_prefect()
     try:
-        return str((flow.fn if direct else flow)(str(workspace.folder), as_at, **parameters))
+        return str((flow.fn if direct else flow)(str(workspace.folder), **parameters))
     except BlockedError as blocked:
         return blocked.run_id
 
@@ -50,5 +53,6 @@ def _reach_prefect() -> None:
     with get_client(sync_client=True) as client:
         if client.api_healthcheck() is not None:
             raise InputError(
-                "The Prefect server at PREFECT_API_URL does not answer. Start it, unset the variable, or pass --direct."
+                "The Prefect server at PREFECT_API_URL does not answer. Start it, unset the variable, "
+                "or pass --direct."
             )

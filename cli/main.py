@@ -8,11 +8,11 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from runoff.cli import approve, audit, demo, init, load, reproduce, runs, value, verify
+from runoff.cli import approve, audit, backtest, demo, init, load, reproduce, runs, value, verify
 from runoff.cli.output import BAD_INPUT, UNEXPECTED
 from runoff.errors import InputError
 
-_COMMANDS = (demo, init, load, value, runs, audit, reproduce, approve, verify)
+_COMMANDS = (demo, init, load, value, runs, audit, reproduce, approve, verify, backtest)
 _INTERRUPTED = 130
 
 log = logging.getLogger("runoff")
@@ -22,7 +22,10 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="runoff",
         description="Value an insurer's outstanding claims, from unit records to a report.",
-        epilog="Exit status: 0 done, 1 unexpected failure, 2 bad usage, settings or file, 3 blocked by a data check.",
+        epilog=(
+            "Exit status: 0 done, 1 unexpected failure, 2 bad usage, settings or file, 3 blocked by a data "
+            "check."
+        ),
     )
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     common = argparse.ArgumentParser(add_help=False)

@@ -12,7 +12,9 @@ def add_parser(commands: Commands, common: argparse.ArgumentParser) -> None:
         "reproduce",
         parents=[common],
         help="do a run again from its snapshot, and compare",
-        description="Do a run again from its stored snapshot and settings. Stores nothing; exits 3 if a row differs.",
+        description=(
+            "Do a run again from its stored snapshot and settings. Stores nothing; exits 3 if a row differs."
+        ),
     )
     parser.add_argument("name", metavar="RUN", help=RUN_HELP)
     parser.add_argument("--direct", action="store_true", help="accepted, and always so: no server is used")

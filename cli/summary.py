@@ -1,11 +1,15 @@
 """The short account of a run that ends `check`, `value` and `demo`."""
 
+from dataclasses import asdict
 from typing import Any
 
 from runoff.cli.output import BLOCKED, DONE, print_json, printable, table
 from runoff.experience import TOTAL
+from runoff.results.backtest import stored_scores
 from runoff.store.database import open_store
 from runoff.store.history import StoredRun, group, open_run
+from runoff.studies.backtest import MethodSummary
+from runoff.studies.backtest import summarise as summarise_scores
 from runoff.workspace import Workspace
 
 _ITEMS = {"central_estimate": "Central estimate", "risk_margin": "Risk margin", "provision": "Provision"}
@@ -17,9 +21,14 @@ def summarise(workspace: Workspace, run_id: str, as_json: bool, **more: Any) -> 
     """Print the account, and give the exit status. `more` adds to the JSON."""
     with open_store(workspace.results_url) as store, open_run(store, run_id) as run:
         if as_json:
-            print_json(outcome(run) | more)
+            errors = [asdict(each) for each in _method_errors(run)]
+            print_json(outcome(run) | ({"methods": errors} if errors else {}) | more)
         else:
-            print("\n\n".join(filter(None, [_heading(run), _liabilities(run), _checks(run), _report(run)])))
+            print(
+                "\n\n".join(
+                    filter(None, [_heading(run), _liabilities(run), _scores(run), _checks(run), _report(run)])
+                )
+            )
         return BLOCKED if run.header.status == "blocked" else DONE
 
 
@@ -58,11 +67,31 @@ def _liabilities(run: StoredRun) -> str:
     return table(["Segment", *_ITEMS.values()], rows, right=(1, 2, 3))
 
 
+def _method_errors(run: StoredRun) -> list[MethodSummary]:
+    return summarise_scores(stored_scores(run))
+
+
+def _scores(run: StoredRun) -> str:
+    rows = [
+        [
+            each.method,
+            each.valuations,
+            f"{each.mean_absolute_error:.1%}",
+            f"{each.median_absolute_error:.1%}",
+            f"{each.median_error:+.1%}",
+        ]
+        for each in _method_errors(run)
+    ]
+    header = ["Method", "Valuations", "Mean absolute error", "Median absolute error", "Median error"]
+    return table(header, rows, right=(1, 2, 3, 4)) if rows else ""
+
+
 def _checks(run: StoredRun) -> str:
     results = run.rows("check_results")
     failed = sorted((result for result in results if not result.passed), key=lambda result: result.severity)
     lines = [
-        f"{len(results) - len(failed)} of {len(results)} checks passed; the run is {run.header.reconciliation}."
+        f"{len(results) - len(failed)} of {len(results)} checks passed; the run is "
+        f"{run.header.reconciliation}."
     ]
     failures = group(run.rows("check_failures"), "check_name")
     for result in failed:

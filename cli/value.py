@@ -7,8 +7,8 @@ from runoff.cli.arguments import Commands, add_direct, day
 
 def add_parser(commands: Commands, common: argparse.ArgumentParser) -> None:
     for name, flow, purpose in (
-        ("check", "checks", "extract, check and reconcile only"),
-        ("value", "valuation", "run the whole valuation"),
+        ("check", "valuation:checks", "extract, check and reconcile only"),
+        ("value", "valuation:valuation", "run the whole valuation"),
     ):
         parser = commands.add_parser(
             name, parents=[common], help=purpose, description=f"{purpose.capitalize()}."
@@ -26,5 +26,5 @@ def run(arguments: argparse.Namespace) -> int:
     from runoff.workspace import Workspace
 
     workspace = Workspace.open(arguments.workspace)
-    run_id = launch(arguments.flow, workspace, arguments.as_at, arguments.direct)
+    run_id = launch(arguments.flow, workspace, [arguments.as_at], arguments.direct, as_at=arguments.as_at)
     return summarise(workspace, run_id, arguments.json)

@@ -12,7 +12,9 @@ def add_parser(commands: Commands, common: argparse.ArgumentParser) -> None:
         "verify",
         parents=[common],
         help="detect changed results, snapshots or reports",
-        description="Follow the hash chain to every stored row, snapshot and report. Exits 3 if any has changed.",
+        description=(
+            "Follow the hash chain to every stored row, snapshot and report. Exits 3 if any has changed."
+        ),
     )
     parser.add_argument(
         "--head", metavar="HASH", help="a head printed earlier, which the chain must still hold"
@@ -36,9 +38,11 @@ def run(arguments: argparse.Namespace) -> int:
         print("There are no runs to verify.")
     else:
         print(
-            f"Verified {found.runs} run{'s' * (found.runs != 1)}: every results row, snapshot and report is as it was stored."
+            f"Verified {found.runs} run{'s' * (found.runs != 1)}: every results row, snapshot and "
+            "report is as it was stored."
         )
         print(
-            f"Chain head: {found.head}\nKeep it somewhere else; `runoff verify --head` then detects a rewritten chain."
+            f"Chain head: {found.head}\nKeep it somewhere else; `runoff verify --head` then detects a "
+            "rewritten chain."
         )
     return BLOCKED if found.problems else DONE

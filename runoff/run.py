@@ -18,15 +18,17 @@ from runoff.checks.catalogue import require_known_checks
 from runoff.checks.suites import all_suites
 from runoff.errors import InputError
 from runoff.intake.extract import STAGING_PREFIX
-from runoff.models.registry import check_methods
+from runoff.models.registry import METHODS, check_methods
 from runoff.settings.root import Settings
+from runoff.settings.section import unknown
 from runoff.store import chain
 from runoff.store.database import Store, open_store
 from runoff.store.history import Row, list_runs
 from runoff.workspace import Workspace
 
-CHECK = "check"
-"""The kind of a run that values nothing."""
+FULL, ROLL_FORWARD, CHECK, BACKTEST = "full", "roll-forward", "check", "backtest"
+VALUATIONS = (FULL, ROLL_FORWARD)
+"""The kinds of run that set a provision."""
 
 _PACKAGES = (
     "runoff",
@@ -68,13 +70,19 @@ class Ending:
     reconciliation: str | None = None
 
 
-def check_request(workspace: Workspace, as_at: date) -> None:
+def check_request(workspace: Workspace, *days: date) -> None:
     """Refuse a bad date or setting before anything is started or stored."""
     settings = workspace.recorded_settings()
-    workspace.calendar.period_ending(as_at)
+    for day in days:
+        workspace.calendar.period_ending(day)
     require_known_checks(settings, all_suites(workspace.suites()))
     for models in (settings.models, *settings.segments.values()):
         check_methods(models)
+    for method in () if settings.report.diagnosed_methods == "auto" else settings.report.diagnosed_methods:
+        if method not in METHODS:
+            raise InputError(
+                f"runoff.toml: report.diagnosed_methods: {unknown('method', method, list(METHODS))}"
+            )
 
 
 @contextmanager
@@ -169,6 +177,7 @@ def _previous(history: Sequence[Row], as_at: date, workspace: Workspace) -> Row 
         run
         for run in history
         if run.status == "completed"
+        and run.snapshot_hash is not None
         and run.as_at <= as_at
         and (run.workspace == _location(workspace) or (workspace.snapshots / run.snapshot_hash).exists())
     ]
@@ -176,7 +185,7 @@ def _previous(history: Sequence[Row], as_at: date, workspace: Workspace) -> Row 
         candidates,
         key=lambda run: (
             run.as_at < as_at,
-            run.kind != CHECK,
+            run.kind in VALUATIONS,
             run.as_at,
             run.approved_at is not None,
             run.started_at,

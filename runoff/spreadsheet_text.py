@@ -8,7 +8,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:
-    """Text that would start a formula gets a leading apostrophe. The byte-order mark tells Excel it is UTF-8."""
+    """Text that would start a formula gets a leading apostrophe. The byte-order mark is for Excel."""
 
     def defuse(value: Any) -> Any:
         return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value

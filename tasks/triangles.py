@@ -12,9 +12,7 @@ from runoff.tasks.stage import stage
 @stage("Building triangles")
 def build_triangles(run: Run, snapshot: Snapshot) -> tuple[list[Experience], list[TieOut]]:
     with snapshot.queries() as queries:
-        experiences = build_experiences(
-            snapshot, queries, lambda name: run.settings.for_segment(name).large_claim_cap
-        )
+        experiences = build_experiences(snapshot, queries, run.settings.cap_of)
         if not experiences:
             raise InputError("No claim has a place in a triangle. `runoff check` names the rows to mend.")
         return experiences, tie_out(queries, experiences)

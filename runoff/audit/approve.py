@@ -3,7 +3,7 @@
 from runoff.audit.verify import verify
 from runoff.checks.reconciliation import AGREEMENT, COVERAGE
 from runoff.errors import InputError
-from runoff.run import CHECK, account
+from runoff.run import VALUATIONS, account
 from runoff.store import chain
 from runoff.store.database import Store
 from runoff.store.history import StoredRun, find_run
@@ -33,8 +33,8 @@ def _require_approvable(run: StoredRun) -> None:
         raise InputError(
             f"Run {run.id} cannot be approved: it is {header.status}. {header.message or ''}".strip()
         )
-    if header.kind == CHECK:
-        raise InputError(f"Run {run.id} only checked the data. Approve a run of `runoff value`.")
+    if header.kind not in VALUATIONS:
+        raise InputError(f"Run {run.id} is not a valuation. Approve a run of `runoff value`.")
     if header.approved_at is not None:
         raise InputError(
             f"Run {run.id} was already approved by {header.approved_by} on {header.approved_at:%Y-%m-%d}."
@@ -42,6 +42,7 @@ def _require_approvable(run: StoredRun) -> None:
     for result in run.rows("check_results"):
         if result.check_name in (AGREEMENT.name, COVERAGE.name) and not (result.passed or result.waived):
             raise InputError(
-                f"Run {run.id} cannot be approved: it is {header.reconciliation}. Supply the ledger, or add a "
+                f"Run {run.id} cannot be approved: it is {header.reconciliation}. Supply the ledger, or "
+                "add a "
                 f"waiver for the check {result.check_name} to runoff.toml, and value again."
             )

@@ -35,7 +35,7 @@ class Reproduction:
 
 
 def recall(stored: StoredRun, workspace: Workspace) -> tuple[Run, Snapshot]:
-    """The run as it was started. Only snapshots and results are read: not the source, nor today's settings."""
+    """The run as it was started. Neither the source nor today's settings are read."""
     header = stored.header
     previous = (
         header.previous_run_id and find_run(stored.store, stored.connection, header.previous_run_id).header

@@ -60,7 +60,10 @@ def _broken_links(entries: Sequence[Row]) -> Iterator[str]:
     previous = ""
     for entry in entries:
         if entry_hash(entry._mapping, previous) != entry.hash:
-            yield f"The chain is broken at entry {entry.entry}, of run {entry.run_id}: it, or the one before, was changed or removed."
+            yield (
+                f"The chain is broken at entry {entry.entry}, of run {entry.run_id}: it, or the one before, "
+                "was changed or removed."
+            )
         previous = entry.hash
 
 

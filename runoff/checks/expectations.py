@@ -16,8 +16,9 @@ from great_expectations.data_context.types.base import (
     InMemoryStoreBackendDefaults,
     ProgressBarsConfig,
 )
-from great_expectations.exceptions import GreatExpectationsError
+from great_expectations.exceptions.exceptions import GreatExpectationsError
 from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
+from great_expectations.expectations.metadata_types import FailureSeverity
 
 from runoff.checks.result import KEPT_ROWS, CheckResult
 from runoff.checks.suites import Expectation, Suite
@@ -25,7 +26,11 @@ from runoff.intake.tables import TABLES
 from runoff.queries import Queries
 
 PART_ROWS = 1_000_000
-_SEVERITIES = {"blocking": "critical", "warning": "warning", "info": "info"}
+_SEVERITIES = {
+    "blocking": FailureSeverity.CRITICAL,
+    "warning": FailureSeverity.WARNING,
+    "info": FailureSeverity.INFO,
+}
 _VALUE_ARGUMENTS = ("min_value", "max_value", "value_set")
 
 

@@ -52,6 +52,27 @@ def extract(source: Source, as_at: date, calendar: Calendar, snapshots: Path) ->
     return Snapshot(folder, as_at, calendar, rows)
 
 
+def cut_again(snapshot: Snapshot, as_at: date, folder: Path) -> Snapshot:
+    """What an extract as at an earlier date would have held, in a folder that is the caller's to remove."""
+    with open_queries(snapshot.calendar, as_at) as queries:
+        rows = {
+            name: _cut(queries, TABLES[name], snapshot.folder, folder, "the snapshot")
+            for name in snapshot.rows
+        }
+    _require_claims(rows, as_at)
+    return Snapshot(folder, as_at, snapshot.calendar, rows)
+
+
+def last_period_end(source: Source, today: date, calendar: Calendar) -> date:
+    """The end of the last period that is over and that the claims data reaches."""
+    over = calendar.end(calendar.period_of(today) - 1)
+    with (
+        TemporaryDirectory(prefix="runoff-") as folder,
+        extract(source, over, calendar, Path(folder)).queries() as queries,
+    ):
+        return queries.rows("triangles/last_period")[0]["period_end"] or over
+
+
 def _read(source: Source, table: InputTable, calendar: Calendar) -> Iterable[pa.RecordBatch]:
     if not source.has(table.name):
         return []
@@ -80,19 +101,19 @@ def _cut(queries: Queries, table: InputTable, staging: Path, cut: Path, where: s
     staged = queries.connection.read_parquet(path, file_row_number=True, hive_partitioning=False)
     staged.project("* RENAME (file_row_number AS position)").create_view("staged")
     reader = queries.select(f"snapshot/{table.name}").to_arrow_reader(_ROW_GROUP)
-    schema = reader.schema.remove(reader.schema.get_field_index("problem"))
+    schema = pa.schema([column for column in reader.schema if column.name != "problem"])
     rows = 0
     with pq.ParquetWriter(cut / f"{table.name}.parquet", schema, compression="zstd") as writer:
         for batch in reader:
             _refuse_unreadable(batch, table, where)
-            writer.write_batch(batch.drop_columns("problem"))
+            writer.write_batch(batch.select(schema.names))
             rows += len(batch)
     return rows
 
 
 def _refuse_unreadable(batch: pa.RecordBatch, table: InputTable, where: str) -> None:
     """Only after the cut, so that a bad value in a later period cannot stop this one's valuation."""
-    if batch["problem"].null_count < len(batch):
+    if "problem" in batch.schema.names and batch["problem"].null_count < len(batch):
         row = batch.filter(pc.is_valid(batch["problem"])).slice(0, 1).to_pylist()[0]
         key = ", ".join(f"{column} {row[column]}" for column in table.key if row[column] is not None)
         raise InputError(f"In {where}, the row with {key or 'no key'}: {row['problem'].rstrip('.')}.")

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 import pyarrow as pa
-from sqlalchemy import Connection, CursorResult, Engine, inspect, literal_column, select, table
+from sqlalchemy import Connection, CursorResult, Engine, Select, inspect, literal_column, select, table
 from sqlalchemy.exc import DBAPIError, ResourceClosedError
 
 from runoff.connections import UnreachableError, reason
@@ -49,7 +50,7 @@ class Source:
             # Sent as typed, so that a percent sign or colon in it is not taken for a parameter.
             query = self.queries[name].strip().rstrip(";")
             return self.connection.exec_driver_sql(query, execution_options=options)
-        everything = select(literal_column("*")).select_from(table(self.stored[name]))
+        everything: Select[Any] = select(literal_column("*")).select_from(table(self.stored[name]))
         return self.connection.execute(everything, execution_options=options)
 
     def _stream(

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from io import StringIO
+from typing import Any
 
 import matplotlib as mpl
 from markupsafe import Markup
@@ -17,7 +18,7 @@ from runoff.report.formats import Money
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, VERMILION, SKY, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#6B7280"
 
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "runoff",
     "text.parse_math": False,
@@ -36,22 +37,38 @@ _STYLE = {
 @dataclass
 class Chart:
     title: str
-    svg: Markup = Markup()
+    svg: Markup = field(default_factory=Markup)
 
 
 @contextmanager
-def drawing(chart: Chart, x_label: str, y_label: str, height: float = 3.0) -> Iterator[Axes]:
-    """Draw on the axes within the block; on leaving it, `chart.svg` is filled."""
+def drawing(
+    chart: Chart,
+    x_label: str,
+    y_label: str,
+    height: float = 3.0,
+    left: float = 0.9,
+    right: float = 0.15,
+    small: bool = False,
+) -> Iterator[Axes]:
+    """Draw on the axes within the block; on leaving it, `chart.svg` is filled.
+
+    Sizes are in inches. The margins are fixed, because working them out takes longer than the drawing.
+    """
+    width, height, left = (3.7, 2.4, 0.7) if small else (5.4, height, left)
     with mpl.rc_context(_STYLE):
-        figure = Figure(figsize=(5.4, height), layout="constrained")
+        figure = Figure(figsize=(width, height))
+        figure.subplots_adjust(left / width, 0.5 / height, 1 - right / width, 1 - 0.3 / height)
         axes = figure.subplots()
         axes.set(xlabel=x_label, ylabel=y_label)
         axes.yaxis.set_major_formatter(FuncFormatter(_tick))
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
         yield axes
         text = StringIO()
-        figure.savefig(text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
+        figure.savefig(
+            text, format="svg", dpi=144, metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"])
+        )
     svg = text.getvalue()
-    # Inside HTML the prologue and namespaces are not needed, and the generic names would clash between charts.
+    # Inside HTML the prologue and namespaces are not needed, and group names would clash between charts.
     svg = re.sub(
         r' xmlns(:xlink)?="[^"]*"|(?<=<g) id="[^"]*"|<style.*?</style>', "", svg[svg.index("<svg") :]
     )
@@ -62,7 +79,7 @@ def _tick(value: float, _position: int) -> str:
     return f"{value:z,.6f}".rstrip("0").rstrip(".").replace("-", "\N{MINUS SIGN}")
 
 
-def _label_some(axes: Axes, labels: Sequence[str], most: int = 10) -> None:
+def label_some(axes: Axes, labels: Sequence[str], most: int = 10) -> None:
     step = -(-len(labels) // most)
     axes.set_xticks(range(0, len(labels), step), labels[::step])
 
@@ -79,7 +96,7 @@ def stacked_bars(
             bottom = [below + height for below, height in zip(bottom, heights, strict=True)]
         axes.use_sticky_edges = False
         axes.set_ylim(bottom=min(0.0, *bottom))
-        _label_some(axes, labels, 10 if len(labels[0]) <= 4 else 7)
+        label_some(axes, labels, 10 if len(labels[0]) <= 4 else 7)
         if len(series) > 1:
             axes.legend(ncols=len(series), loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0)
     return chart
@@ -88,7 +105,7 @@ def stacked_bars(
 def development_curves(title: str, rows: Mapping[str, Sequence[float | None]], money: Money) -> Chart:
     """One line an origin year: darker is later."""
     chart = Chart(title)
-    with drawing(chart, "Development year", money.label) as axes:
+    with drawing(chart, "Development year", money.label, right=0.8) as axes:
         shades = mpl.colormaps["viridis_r"]
         for position, (origin, values) in enumerate(rows.items()):
             points = [

@@ -5,9 +5,12 @@ from functools import cache
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from runoff.experience import TOTAL
-from runoff.report import formats
+from runoff.models.registry import title
+from runoff.report import diagnostics, formats
+from runoff.report.backtest import backtest_of
 from runoff.report.evidence import evidence_of
 from runoff.report.segments import Segment, segments_of
+from runoff.run import BACKTEST
 from runoff.store.history import StoredRun
 
 
@@ -22,14 +25,17 @@ def templates() -> Environment:
     )
     for show in (formats.number, formats.percent, formats.long_date, formats.words, formats.counted):
         environment.filters[show.__name__] = show
+    environment.filters["method_title"] = title
+    environment.globals |= {"diagnostics": diagnostics, "backtest_of": backtest_of}
     return environment
 
 
 def render_report(run: StoredRun) -> str:
     segments = segments_of(run)
+    scored = run.header.kind == BACKTEST and run.header.status == "completed"
     return (
         templates()
-        .get_template("report.html")
+        .get_template("backtest.html" if scored else "report.html")
         .render(
             run=run,
             header=run.header,

@@ -10,7 +10,7 @@ from runoff.models.registry import METHODS, title
 from runoff.report import charts
 from runoff.report.charts import Chart
 from runoff.report.formats import Money, number
-from runoff.report.triangles import HeatMap, at_full_grain, by_year
+from runoff.report.triangles import HeatMap, at_full_grain, at_year_ends
 from runoff.store.history import Row, StoredRun, group
 
 _TRIANGLES = {
@@ -109,7 +109,7 @@ class Segment:
     @cached_property
     def years(self) -> list[OriginYear]:
         rows = self.run.rows("origin_estimates") if self.name == TOTAL else self.rows("origin_estimates")
-        years = self._by_year([row for row in rows if row.method == ADOPTED], "origin")
+        years = self.by_year([row for row in rows if row.method == ADOPTED], "origin")
         return [
             OriginYear(label, sum(row.paid for row in parts), sum(row.outstanding for row in parts))
             for label, parts in years.items()
@@ -130,7 +130,7 @@ class Segment:
         calendar, measures = self.run.calendar, group(self.rows("triangle_cells"), "measure")
         as_at = calendar.period_of(self.run.header.as_at)
         shown = [measure for measure in (_TRIANGLES if self.detailed else ["paid"]) if measure in measures]
-        maps = [(measure, "year", by_year(measures[measure], calendar, as_at)) for measure in shown]
+        maps = [(measure, "year", at_year_ends(measures[measure], calendar, as_at)) for measure in shown]
         if self.detailed and calendar.grain != "year":
             full = [
                 (measure, at_full_grain(measures[measure], calendar))
@@ -157,7 +157,7 @@ class Segment:
             charts.stacked_bars("Ultimate cost by origin year", "Origin year", labels, cost, self.money),
             charts.distribution("Distribution of outstanding payments", self.percentiles, marks, self.money),
         ]
-        flows = self._by_year(
+        flows = self.by_year(
             self.run.rows("cash_flows") if self.name == TOTAL else self.rows("cash_flows"), "period_end"
         )
         if flows:
@@ -179,7 +179,7 @@ class Segment:
         money = Money.suited_to(10 * heat_map.largest, self.money.currency)
         return TriangleExhibit(_TRIANGLES[measure], money.label, period, heat_map, money)
 
-    def _by_year(self, rows: Sequence[Row], column: str) -> dict[str, list[Row]]:
+    def by_year(self, rows: Sequence[Row], column: str) -> dict[str, list[Row]]:
         calendar, years = self.run.calendar, dict[str, list[Row]]()
         for day, own in sorted(group(rows, column).items()):
             years.setdefault(calendar.year_label(calendar.period_of(day)), []).extend(own)
@@ -187,9 +187,9 @@ class Segment:
 
 
 def segments_of(run: StoredRun) -> list[Segment]:
-    """Largest provision first."""
-    provisions = [row for row in run.rows("liabilities") if row.item == "provision" and row.segment != TOTAL]
+    """Largest first."""
+    estimates = [row for row in run.rows("estimates") if row.method == ADOPTED and row.segment != TOTAL]
     return [
         Segment(run, row.segment, f"segment-{position + 1}", position < run.settings.report.detailed_segments)
-        for position, row in enumerate(sorted(provisions, key=lambda row: -row.amount))
+        for position, row in enumerate(sorted(estimates, key=lambda row: -row.outstanding))
     ]

@@ -40,7 +40,7 @@ def at_full_grain(cells: Sequence[Row], calendar: Calendar) -> HeatMap:
     return HeatMap(rows)
 
 
-def by_year(cells: Sequence[Row], calendar: Calendar, as_at_period: int) -> HeatMap:
+def at_year_ends(cells: Sequence[Row], calendar: Calendar, as_at_period: int) -> HeatMap:
     """Each origin year's total at each year end, and at the as-at date. Unknown if any part of it is."""
     known = {(calendar.period_of(cell.origin), cell.development): cell.cumulative for cell in cells}
     width = max(development for _, development in known)

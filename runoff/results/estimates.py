@@ -1,4 +1,4 @@
-"""Each method's fit, notes and estimates."""
+"""Each method's estimates, and the adopted cash flows."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -7,21 +7,9 @@ import numpy as np
 
 from runoff.experience import TOTAL
 from runoff.models.adopted import ADOPTED
-from runoff.models.segment import SegmentFits
 from runoff.results.triangles import origin_dates
 from runoff.risk.simulation import SegmentRisk, portfolio_draws
 from runoff.store.chain import Tables
-
-
-def fit_tables(segments: Sequence[SegmentFits]) -> Tables:
-    return {
-        "fits": [
-            {"segment": segment.experience.segment, "method": method, "fit": fit.model_dump_json()}
-            for segment in segments
-            for method, fit in segment.fits.items()
-        ],
-        "method_notes": [row for segment in segments for row in _notes(segment)],
-    }
 
 
 def estimate_tables(segments: Sequence[SegmentRisk]) -> Tables:
@@ -40,23 +28,6 @@ def estimate_tables(segments: Sequence[SegmentRisk]) -> Tables:
         "origin_estimates": [row for risk in segments for row in _by_origin(risk)],
         "cash_flows": [row for risk in segments for row in _cash_flows(risk)],
     }
-
-
-def _notes(segment: SegmentFits) -> Iterator[dict[str, Any]]:
-    notes: list[tuple[str, str, Sequence[str]]] = [
-        (method, "declined", [reason]) for method, reason in segment.declined.items()
-    ]
-    for method, fit in segment.fits.items():
-        notes += [(method, "warning", fit.diagnostics.warnings), (method, "note", fit.diagnostics.notes)]
-    for method, kind, sentences in notes:
-        for position, note in enumerate(sentences, start=1):
-            yield {
-                "segment": segment.experience.segment,
-                "method": method,
-                "kind": kind,
-                "position": position,
-                "note": note,
-            }
 
 
 def _totals(segments: Sequence[SegmentRisk]) -> Iterator[dict[str, Any]]:

@@ -1,7 +1,7 @@
 """All that a run has found so far, and the results tables that hold it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from runoff.checks.reconciliation import Reconciliation
@@ -9,13 +9,7 @@ from runoff.checks.result import CheckResult
 from runoff.checks.tie_out import TieOut, tie_out_checks
 from runoff.checks.verdict import Verdict, judge
 from runoff.intake.snapshot import Snapshot
-from runoff.liability.provision import Liability
-from runoff.models.segment import SegmentFits
-from runoff.results.estimates import estimate_tables, fit_tables
 from runoff.results.evidence import evidence_tables
-from runoff.results.liabilities import liability_tables
-from runoff.results.triangles import triangle_tables
-from runoff.risk.simulation import SegmentRisk
 from runoff.run import Ending, Run
 from runoff.store.chain import Tables
 
@@ -27,9 +21,11 @@ class Findings:
     checks: Sequence[CheckResult]
     reconciliation: Reconciliation
     tie_outs: Sequence[TieOut] = ()
-    fits: Sequence[SegmentFits] = ()
-    risks: Sequence[SegmentRisk] = ()
-    liabilities: Sequence[Liability] = ()
+    results: Tables = field(default_factory=dict)
+
+    def plus(self, *parts: Tables) -> "Findings":
+        added = {name: rows for part in parts for name, rows in part.items()}
+        return replace(self, results={**self.results, **added})
 
     @cached_property
     def verdict(self) -> Verdict:
@@ -55,12 +51,4 @@ class Findings:
         evidence = evidence_tables(
             self.snapshot, self.verdict, self.reconciliation, adjustments, self.tie_outs
         )
-        if not self.fits:
-            return evidence
-        return {
-            **evidence,
-            **triangle_tables([segment.experience for segment in self.fits]),
-            **fit_tables(self.fits),
-            **estimate_tables(self.risks),
-            **liability_tables(self.liabilities),
-        }
+        return {**evidence, **self.results}

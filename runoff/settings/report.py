@@ -1,5 +1,7 @@
 """[report]."""
 
+from typing import Literal
+
 from pydantic import NonNegativeInt
 
 from runoff.settings.section import Section
@@ -10,4 +12,6 @@ class ReportSettings(Section):
     currency: str = ""
     """Shown beside amounts, as a sign or a code. Nothing is converted."""
     detailed_segments: NonNegativeInt = 12
-    """How many segments, largest first, get charts and full triangles. All get their tables."""
+    """How many segments, largest first, get diagnostics, charts and every triangle. All get tables."""
+    diagnosed_methods: Literal["auto"] | tuple[str, ...] = "auto"
+    """Those with residual plots and refits: by default the chain ladder and the three with most weight."""

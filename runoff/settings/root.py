@@ -8,6 +8,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from runoff.errors import InputError
 from runoff.periods import Calendar, Grain
+from runoff.settings.backtest import BacktestSettings
 from runoff.settings.checks import CheckSettings, ReconciliationSettings, Waiver
 from runoff.settings.databases import ResultsSettings, SourceSettings
 from runoff.settings.input import InputSettings
@@ -36,6 +37,7 @@ class Settings(Section):
     waivers: tuple[Waiver, ...] = ()
     models: ModelSettings = ModelSettings()
     simulation: SimulationSettings = SimulationSettings()
+    backtest: BacktestSettings = BacktestSettings()
     report: ReportSettings = ReportSettings()
     segments: dict[str, ModelSettings] = {}
     """Each named segment's settings in full: [models] with the segment's own keys laid over it."""
@@ -51,6 +53,9 @@ class Settings(Section):
 
     def for_segment(self, name: str) -> ModelSettings:
         return self.segments.get(name, self.models)
+
+    def cap_of(self, segment: str) -> float | None:
+        return self.for_segment(segment).large_claim_cap
 
     def require_segments(self, present: list[str]) -> None:
         """Settings for a segment that is not there are probably meant for one that is."""

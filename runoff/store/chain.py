@@ -1,4 +1,4 @@
-"""The hash chain. Every write is an entry that holds digests of its rows, and the hash of the entry before."""
+"""The hash chain. Every write is an entry, with digests of its rows and the hash of the entry before."""
 
 import json
 from collections.abc import Mapping, Sequence

@@ -80,7 +80,8 @@ def _migrate(store: Store) -> None:
         return
     if current is not None and current not in revisions():
         raise InputError(
-            f"The results database {shown(store.engine.url)} was written by a newer Runoff (format {current}). "
+            f"The results database {shown(store.engine.url)} was written by a newer Runoff (format "
+            f"{current}). "
             "It has not been touched; upgrade Runoff to open it."
         )
     if store.engine.name == "sqlite":

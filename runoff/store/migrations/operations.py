@@ -8,14 +8,14 @@ from alembic import op
 
 from runoff.sql_files import sql_text
 
-TEXT, DATE, TIME, FLAG, COUNT, NUMBER = (
+TEXT, DATE, TIME, FLAG, COUNT = (
     sa.Text(),
     sa.Date(),
     sa.DateTime(),
     sa.Boolean(),
     sa.BigInteger(),
-    sa.Double(),
 )
+NUMBER: sa.Double[float] = sa.Double()
 EXACT = sa.Numeric(28, 6)
 
 
