@@ -29,6 +29,7 @@ _SQL_TYPES: dict[pa.DataType, sa.types.TypeEngine[Any]] = {
 }
 _SQLITE_PARAMETERS = 999
 _SQLITE_HOLDS_CENTS_BELOW = 1e13
+_FEW_VALUES = ("segment", "kind", "payment_type")
 _BATCH_ROWS = 100_000
 
 
@@ -184,9 +185,9 @@ def _insert_into_sqlite(connection: sa.Connection, name: str, batch: pa.RecordBa
 def _sqlite_values(array: pa.Array, column: str) -> Any:
     if array.type == pa.int64():
         return array.to_pylist()
-    if array.type == pa.date32():
-        days = array.dictionary_encode(null_encoding="encode")
-        return days.dictionary.cast(pa.string()).to_numpy(zero_copy_only=False)[days.indices.to_numpy()]
+    if array.type == pa.date32() or column in _FEW_VALUES:
+        encoded = array.dictionary_encode(null_encoding="encode")
+        return encoded.dictionary.cast(pa.string()).to_numpy(zero_copy_only=False)[encoded.indices.to_numpy()]
     if array.type != DECIMAL:
         return array.to_numpy(zero_copy_only=False)
     # Through text each amount becomes its nearest float, which prints as the same amount again.

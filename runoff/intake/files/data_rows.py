@@ -13,6 +13,7 @@ from runoff.intake.values.columns import as_text
 from runoff.intake.values.conventions import LINE
 
 _TOTAL = re.compile(r"(?i)(?:(?:grand|sub)[ -]?)?(?:totals?|sum):?")
+_TOTAL_LABELS = pa.array(["total", "Total", "TOTAL", "Grand Total"])
 _NOTE = re.compile(r"#.*|.*[^\W\d]{2}.* .*", re.DOTALL)
 _YEAR = re.compile(r"(?:19|20)\d\d")
 _LINES_SHOWN = 5
@@ -23,10 +24,10 @@ def data_rows(grid: Grid, anchor: int) -> Iterator[pa.RecordBatch]:
     skipped: dict[str, list[int]] = {}
     for batch in grid.batches:
         dates = as_text(batch.column(anchor))
-        suspect = pc.invert(pc.match_substring_regex(dates, r"^\d")).fill_null(True)
-        if anchor:
-            first = pc.utf8_lower(as_text(batch.column(0)))
-            suspect = pc.or_(suspect, pc.is_in(first, pa.array(["total", "grand total"])))
+        starts_with_digit = pc.and_(pc.greater_equal(dates, "0"), pc.less(dates, ":")).fill_null(False)
+        suspect = pc.invert(starts_with_digit)
+        if batch.column(0).type == pa.string():
+            suspect = pc.or_(suspect, pc.is_in(batch.column(0), _TOTAL_LABELS))
         if not suspect.true_count:
             yield batch
             continue

@@ -12,7 +12,7 @@ from runoff.intake.tables import InputTable
 from runoff.intake.values.columns import MIXED, as_text, written_form
 from runoff.intake.values.dates import date_readings
 from runoff.intake.values.numbers import number_readings
-from runoff.intake.values.readers import LONGEST_VALUE, RATIOS, without_time
+from runoff.intake.values.readers import LONGEST_VALUE, RATIOS, iso_dates, without_time
 from runoff.settings.input import DecimalMark, InputSettings
 
 LINE = "#line"
@@ -86,9 +86,12 @@ class Conventions:
             if evidence.answer is not None or name not in batch.schema.names:
                 continue
             array = batch[name].field("text") if batch[name].type == MIXED else batch[name]
-            if array.type == pa.string():
-                text = as_text(array)
-                evidence.observe(without_time(text) if evidence.question is _DATE_ORDER else text, lines)
+            if array.type != pa.string():
+                continue
+            if evidence.question is _DECIMAL_MARK:
+                evidence.observe(as_text(array), lines)
+            elif iso_dates(array) is None:
+                evidence.observe(without_time(as_text(array)), lines)
 
     @property
     def in_doubt(self) -> bool:

@@ -3,6 +3,7 @@
 import re
 from calendar import monthrange
 from datetime import date, timedelta
+from functools import lru_cache
 
 from runoff.settings.input import DateOrder
 
@@ -38,6 +39,7 @@ _EXCEL_EPOCH = date(1899, 12, 30)
 _CENTURY_TURNS_AT = 50
 
 
+@lru_cache(maxsize=65_536)
 def read_date(text: str, order: DateOrder) -> date | None:
     """The date, or None if the text is none. `order` applies only where the spelling leaves it open."""
     text = _date_part(text)

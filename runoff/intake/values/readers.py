@@ -63,11 +63,28 @@ def read_dates(array: pa.Array, order: DateOrder, *, months: bool = False) -> pa
     """With `months`, a month's name and year stand for its last day."""
     if array.type == pa.date32():
         return array
+    if (days := iso_dates(array)) is not None:
+        return days
 
     def read(text: str) -> date | None:
         return read_date(text, order) or (read_month_end(text) if months else None)
 
     return _each_distinct(without_time(as_text(array)), read, pa.date32())
+
+
+def iso_dates(array: pa.Array) -> pa.Array | None:
+    """The dates, if every value is written exactly as 2019-03-31 or is empty, as in most files and tables."""
+    if array.type != pa.string():
+        return None
+    empty = pc.equal(array, "")
+    text = pc.if_else(empty, NO_TEXT, array) if empty.true_count else array
+    try:
+        # A cast that fails is slow, so a few values go first.
+        text[:10].cast(pa.date32())
+        days = text.cast(pa.date32())
+    except pa.ArrowInvalid:
+        return None
+    return None if pc.less(days, date.min).true_count else days
 
 
 def read_text(array: pa.Array) -> pa.Array:

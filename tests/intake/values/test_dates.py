@@ -62,6 +62,12 @@ def test_a_column_reads_any_text_as_the_parser_does(text):
     assert read_dates(pa.array([text]), "day-first").to_pylist() == [read_date(text, "day-first")]
 
 
+def test_an_impossible_iso_date_spoils_only_its_own_cell():
+    for impossible in ("0000-01-01", "2019-02-29"):
+        column = pa.array(["2019-03-31"] * 10 + ["", impossible])
+        assert read_dates(column, "day-first").to_pylist() == [date(2019, 3, 31)] * 10 + [None, None]
+
+
 @pytest.mark.parametrize("text", ["March 31st, 2019", "31MAR2019:23:59:00", "2019年3月31日", "31. 3. 2019"])
 def test_other_spellings(text):
     assert read_date(text, "day-first") == date(2019, 3, 31)
