@@ -8,11 +8,39 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from runoff.cli import approve, audit, backtest, demo, init, load, reproduce, runs, value, verify
+from runoff.cli import (
+    approve,
+    audit,
+    backtest,
+    demo,
+    init,
+    load,
+    reproduce,
+    runs,
+    serve,
+    study,
+    trigger,
+    value,
+    verify,
+)
 from runoff.cli.output import BAD_INPUT, UNEXPECTED
 from runoff.errors import InputError
 
-_COMMANDS = (demo, init, load, value, runs, audit, reproduce, approve, verify, backtest)
+_COMMANDS = (
+    demo,
+    init,
+    load,
+    value,
+    serve,
+    trigger,
+    runs,
+    audit,
+    reproduce,
+    approve,
+    verify,
+    backtest,
+    study,
+)
 _INTERRUPTED = 130
 
 log = logging.getLogger("runoff")

@@ -1,6 +1,7 @@
 import os
 from contextlib import ExitStack
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from uuid import uuid4
 
 import pytest
@@ -65,3 +66,13 @@ def database_url(request, new_database):
 def results_url(request, new_database):
     """An empty database of each kind that can hold results."""
     return new_database(request.param)
+
+
+def pytest_configure(config):
+    """Keep the tests away from the user's own Prefect profile and server."""
+    home = TemporaryDirectory(prefix="runoff-prefect-")
+    config.add_cleanup(home.cleanup)
+    os.environ["PREFECT_HOME"] = home.name
+    os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"
+    os.environ.pop("PREFECT_API_URL", None)
+    os.environ.pop("RUNOFF_DEBUG", None)

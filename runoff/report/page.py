@@ -6,11 +6,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from runoff.experience import TOTAL
 from runoff.models.registry import title
-from runoff.report import diagnostics, formats
-from runoff.report.backtest import backtest_of
+from runoff.report import adaptive, backtest, calibration, diagnostics, formats, frequency, liabilities
 from runoff.report.evidence import evidence_of
 from runoff.report.segments import Segment, segments_of
-from runoff.run import BACKTEST
+from runoff.run import CHECK, VALUATIONS
 from runoff.store.history import StoredRun
 
 
@@ -26,16 +25,18 @@ def templates() -> Environment:
     for show in (formats.number, formats.percent, formats.long_date, formats.words, formats.counted):
         environment.filters[show.__name__] = show
     environment.filters["method_title"] = title
-    environment.globals |= {"diagnostics": diagnostics, "backtest_of": backtest_of}
+    for view in (adaptive, backtest, calibration, diagnostics, frequency, liabilities):
+        environment.globals[view.__name__.rpartition(".")[2]] = view
     return environment
 
 
 def render_report(run: StoredRun) -> str:
     segments = segments_of(run)
-    scored = run.header.kind == BACKTEST and run.header.status == "completed"
+    kind = run.header.kind
+    has_own_page = kind not in (CHECK, *VALUATIONS) and run.header.status == "completed"
     return (
         templates()
-        .get_template("backtest.html" if scored else "report.html")
+        .get_template(f"{kind}.html" if has_own_page else "report.html")
         .render(
             run=run,
             header=run.header,

@@ -10,9 +10,12 @@ from runoff.errors import InputError
 from runoff.periods import Calendar, Grain
 from runoff.settings.backtest import BacktestSettings
 from runoff.settings.checks import CheckSettings, ReconciliationSettings, Waiver
+from runoff.settings.cycle import CycleSettings
 from runoff.settings.databases import ResultsSettings, SourceSettings
 from runoff.settings.input import InputSettings
+from runoff.settings.liabilities import LiabilitySettings, MarginSettings, RiskSettings
 from runoff.settings.models import ModelSettings
+from runoff.settings.operation import NotificationSettings, ScheduleSettings
 from runoff.settings.report import ReportSettings
 from runoff.settings.section import Section, unknown
 from runoff.settings.simulation import SimulationSettings
@@ -27,6 +30,17 @@ class CalendarSettings(Section):
         return Calendar(self.grain, self.year_end_month)
 
 
+class SegmentSettings(ModelSettings):
+    """The keys of [models], and beneath them the other tables that a segment may override."""
+
+    liabilities: LiabilitySettings = LiabilitySettings()
+    risk: RiskSettings = RiskSettings()
+    cycle: CycleSettings = CycleSettings()
+
+
+_BY_SEGMENT = ("liabilities", "risk", "cycle")
+
+
 class Settings(Section):
     source: SourceSettings = SourceSettings()
     input: InputSettings = InputSettings()
@@ -37,22 +51,34 @@ class Settings(Section):
     waivers: tuple[Waiver, ...] = ()
     models: ModelSettings = ModelSettings()
     simulation: SimulationSettings = SimulationSettings()
+    liabilities: LiabilitySettings = LiabilitySettings()
+    risk: RiskSettings = RiskSettings()
+    margin: MarginSettings = MarginSettings()
+    cycle: CycleSettings = CycleSettings()
+    schedule: ScheduleSettings = ScheduleSettings()
+    notifications: NotificationSettings = NotificationSettings()
     backtest: BacktestSettings = BacktestSettings()
     report: ReportSettings = ReportSettings()
-    segments: dict[str, ModelSettings] = {}
-    """Each named segment's settings in full: [models] with the segment's own keys laid over it."""
+    segments: dict[str, SegmentSettings] = {}
+    """Each named segment's settings in full: the shared ones, with the segment's own keys laid over them."""
 
     @model_validator(mode="before")
     @classmethod
     def _lay_segments_over_models(cls, given: Any) -> Any:
         if isinstance(given, dict) and isinstance(given.get("segments"), dict):
-            shared = given.get("models", {})
+            shared = _overlay(
+                given.get("models", {}), {key: given[key] for key in _BY_SEGMENT if key in given}
+            )
             segments = {name: _overlay(shared, own) for name, own in given["segments"].items()}
             return given | {"segments": segments}
         return given
 
-    def for_segment(self, name: str) -> ModelSettings:
-        return self.segments.get(name, self.models)
+    def for_segment(self, name: str) -> SegmentSettings:
+        if name in self.segments:
+            return self.segments[name]
+        return SegmentSettings.model_construct(
+            **dict(self.models), **{key: getattr(self, key) for key in _BY_SEGMENT}
+        )
 
     def cap_of(self, segment: str) -> float | None:
         return self.for_segment(segment).large_claim_cap

@@ -1,0 +1,9 @@
+"""`runoff study calibration`."""
+
+import argparse
+
+from runoff.cli.arguments import Commands
+
+
+def add_parser(commands: Commands, common: argparse.ArgumentParser) -> None:
+    pass

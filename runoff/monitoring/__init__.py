@@ -1,0 +1,1 @@
+"""Between full valuations: roll-forward, actual against expected, and the movement in the provision."""

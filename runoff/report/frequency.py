@@ -1,0 +1,1 @@
+"""The report's view of frequency."""

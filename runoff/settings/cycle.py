@@ -1,0 +1,7 @@
+"""[cycle]."""
+
+from runoff.settings.section import Section
+
+
+class CycleSettings(Section):
+    pass

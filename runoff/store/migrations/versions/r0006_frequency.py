@@ -1,0 +1,8 @@
+"""The valuation frequency study."""
+
+revision = "r0006"
+down_revision = "r0005"
+
+
+def upgrade() -> None:
+    pass
