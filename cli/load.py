@@ -1,11 +1,11 @@
 """`runoff load`: a file into an input table."""
 
 import argparse
-import json
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from runoff.cli.output import DONE, print_json, printable
 from runoff.errors import InputError
 
 if TYPE_CHECKING:
@@ -91,12 +91,11 @@ def run(arguments: argparse.Namespace) -> int:
     # Under the lock, two appends of one file cannot each find its rows missing.
     with workspace.locked(), workspace.source_engine(writable=True) as engine:
         loaded = load_file(engine, table, arguments.file, settings, options)
-    print(
-        json.dumps({"status": "loaded"} | asdict(loaded))
-        if arguments.json
-        else _summary(loaded, options.append)
-    )
-    return 0
+    if arguments.json:
+        print_json({"status": "loaded"} | asdict(loaded))
+    else:
+        print(_summary(loaded, options.append))
+    return DONE
 
 
 def _summary(loaded: "Loaded", appended: bool) -> str:
@@ -109,4 +108,4 @@ def _summary(loaded: "Loaded", appended: bool) -> str:
         )
     if loaded.covariates:
         lines.append(f"Kept as covariates: {', '.join(loaded.covariates)}.")
-    return "\n".join([*lines, *loaded.notes])
+    return "\n".join(map(printable, [*lines, *loaded.notes]))

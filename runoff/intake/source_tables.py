@@ -4,18 +4,15 @@ They restrict nothing: bad data must load, so that the checks can name it and pl
 """
 
 from collections.abc import Iterable, Iterator
-from decimal import Decimal
 from typing import Any
 from uuid import uuid4
 
-import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.csv
 import sqlalchemy as sa
 from sqlalchemy.dialects import mysql
 
 from runoff.errors import InputError
+from runoff.intake.bulk_insert import insert_batches
 from runoff.intake.tables import DECIMAL, TABLES
 
 # A check that always holds marks a table as ours. Unlike a register of tables, it goes when the table goes.
@@ -27,9 +24,6 @@ _SQL_TYPES: dict[pa.DataType, sa.types.TypeEngine[Any]] = {
     DECIMAL: sa.Numeric(DECIMAL.precision, DECIMAL.scale),
     pa.int64(): sa.BigInteger(),
 }
-_SQLITE_PARAMETERS = 999
-_SQLITE_HOLDS_CENTS_BELOW = 1e13
-_FEW_VALUES = ("segment", "kind", "payment_type")
 _BATCH_ROWS = 100_000
 
 
@@ -90,7 +84,7 @@ def replace_rows(
     else:
         table.drop(connection)
         table.create(connection)
-    _insert(connection, name, batches)
+    insert_batches(connection, name, batches)
 
 
 def append_rows(
@@ -102,8 +96,8 @@ def append_rows(
     for column in table.columns:
         if column.name not in present:
             definition = sa.schema.CreateColumn(column).compile(connection)
-            connection.exec_driver_sql(f"ALTER TABLE {_quoted(connection, name)} ADD COLUMN {definition}")
-    _insert(connection, name, batches)
+            connection.exec_driver_sql(f"ALTER TABLE {name} ADD COLUMN {definition}")
+    insert_batches(connection, name, batches)
 
 
 def _definition(name: str, schema: pa.Schema) -> sa.Table:
@@ -121,10 +115,6 @@ def _arrow_type(stored: sa.types.TypeEngine[Any]) -> pa.DataType:
     return pa.date32() if isinstance(stored, sa.Date) else pa.string()
 
 
-def _quoted(connection: sa.Connection, name: str) -> str:
-    return connection.dialect.identifier_preparer.quote_identifier(name)
-
-
 def _swap(
     connection: sa.Connection, table: sa.Table, schema: pa.Schema, batches: Iterable[pa.RecordBatch]
 ) -> None:
@@ -134,68 +124,8 @@ def _swap(
         for leftover in (new, old):
             leftover.drop(connection, checkfirst=True)
         new.create(connection)
-        _insert(connection, new.name, batches)
+        insert_batches(connection, new.name, batches)
         connection.exec_driver_sql(f"RENAME TABLE {table.name} TO {old.name}, {new.name} TO {table.name}")
     finally:
         for leftover in (new, old):
             leftover.drop(connection, checkfirst=True)
-
-
-def _insert(connection: sa.Connection, name: str, batches: Iterable[pa.RecordBatch]) -> None:
-    insert = {"pysqlite": _insert_into_sqlite, "psycopg": _copy_into_postgresql}.get(
-        connection.dialect.driver, _insert_anywhere
-    )
-    for batch in filter(len, batches):
-        filled = [column for column in batch.schema.names if batch[column].null_count < len(batch)]
-        insert(connection, name, batch.select(filled or [0]))
-
-
-def _target(connection: sa.Connection, name: str, batch: pa.RecordBatch) -> str:
-    columns = ", ".join(_quoted(connection, column) for column in batch.schema.names)
-    return f"{_quoted(connection, name)} ({columns})"
-
-
-def _insert_anywhere(connection: sa.Connection, name: str, batch: pa.RecordBatch) -> None:
-    connection.execute(_definition(name, batch.schema).insert(), batch.to_pylist())
-
-
-def _copy_into_postgresql(connection: sa.Connection, name: str, batch: pa.RecordBatch) -> None:
-    content = pa.BufferOutputStream()
-    pyarrow.csv.write_csv(batch, content, pyarrow.csv.WriteOptions(include_header=False))
-    cursor: Any = connection.connection.cursor()
-    with cursor, cursor.copy(f"COPY {_target(connection, name, batch)} FROM STDIN (FORMAT csv)") as copy:
-        copy.write(memoryview(content.getvalue()))
-
-
-def _insert_into_sqlite(connection: sa.Connection, name: str, batch: pa.RecordBatch) -> None:
-    """Many rows a statement: most of SQLite's time goes on starting and ending each one."""
-    cells = np.empty((len(batch), batch.num_columns), dtype=object)
-    for position, column in enumerate(batch.schema.names):
-        cells[:, position] = _sqlite_values(batch[column], column)
-    row = f"({', '.join('?' * batch.num_columns)})"
-    together = max(1, _SQLITE_PARAMETERS // batch.num_columns)
-    whole = len(batch) - len(batch) % together
-    cursor = connection.connection.cursor()
-    for part, rows in ((cells[:whole], together), (cells[whole:], 1)):
-        statement = f"INSERT INTO {_target(connection, name, batch)} VALUES {', '.join([row] * rows)}"
-        cursor.executemany(statement, part.reshape(-1, rows * batch.num_columns).tolist())
-    cursor.close()
-
-
-def _sqlite_values(array: pa.Array, column: str) -> Any:
-    if array.type == pa.int64():
-        return array.to_pylist()
-    if array.type == pa.date32() or column in _FEW_VALUES:
-        encoded = array.dictionary_encode(null_encoding="encode")
-        return encoded.dictionary.cast(pa.string()).to_numpy(zero_copy_only=False)[encoded.indices.to_numpy()]
-    if array.type != DECIMAL:
-        return array.to_numpy(zero_copy_only=False)
-    # Through text each amount becomes its nearest float, which prints as the same amount again.
-    floats = array.cast(pa.string()).cast(pa.float64())
-    for amount in array.filter(pc.greater_equal(pc.abs(floats), _SQLITE_HOLDS_CENTS_BELOW)).to_pylist():
-        if Decimal(repr(float(amount))) != amount or abs(amount) > 2**53:
-            raise InputError(
-                f"{column} {amount.normalize():f} has more digits than SQLite keeps. "
-                "Give amounts in thousands, or use PostgreSQL as the source."
-            )
-    return floats.to_numpy(zero_copy_only=False)  # SQLite stores the NaN of a blank as NULL.

@@ -77,13 +77,13 @@ def test_covariates_come_and_go_with_the_file(source):
 def test_a_failure_while_writing_leaves_the_table_as_it_was(source, monkeypatch, covariate, append):
     source.load("claims", CLAIMS.format("", "A", ""))
     before = source.rows("claims")
-    insert = source_tables._insert
+    insert = source_tables.insert_batches
 
     def insert_then_fail(connection, name, batches):
         insert(connection, name, batches)
         connection.execute(sa.text("SELECT * FROM missing"))
 
-    monkeypatch.setattr(source_tables, "_insert", insert_then_fail)
+    monkeypatch.setattr(source_tables, "insert_batches", insert_then_fail)
     with pytest.raises(InputError, match="refused to load claims"):
         source.load("claims", CLAIMS.format(covariate, "B", ""), append=append)
     assert source.rows("claims") == before

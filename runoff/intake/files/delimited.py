@@ -16,6 +16,7 @@ from runoff.errors import InputError
 from runoff.intake.files import limits
 from runoff.intake.files.grid import Grid, Row, batches_of, grid_batch
 from runoff.intake.files.header import ROWS_SEARCHED, Header, HeaderSearch
+from runoff.intake.files.read_ahead import read_ahead
 from runoff.intake.files.text import open_text, settle_encoding
 
 BLOCK_CHARACTERS = 4_000_000
@@ -35,7 +36,7 @@ def open_delimited(path: Path, search: HeaderSearch) -> Iterator[Grid]:
     with open_text(path, encoding) as stream:
         for _ in range(header.line):
             stream.readline()
-        batches = _batches(stream, header, delimiter, path.name)
+        batches = read_ahead(_batches(stream, header, delimiter, path.name))
         # Where commas part the fields, the point is the decimal mark. Semicolons and tabs go with either.
         yield Grid(path.name, header.headings, batches, "point" if delimiter == "," else None, notes)
 
