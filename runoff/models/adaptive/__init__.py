@@ -1,0 +1,1 @@
+"""Models whose parameters evolve: Taylor, McGuire and Greenfield (2003)."""
