@@ -1,6 +1,6 @@
-"""How close each method comes to what was later paid, on SPLICE and Schedule P.
+"""How close each method comes to what was later paid, on SPLICE, Schedule P and the synthetic insurer.
 
-python benchmarks/accuracy.py [--data ../shared/data] [splice] [meyers] [others]
+python benchmarks/accuracy.py [--data ../shared/data] [splice] [meyers] [others] [synthetic]
 """
 
 import argparse
@@ -8,6 +8,7 @@ from collections import Counter
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from runoff.models.segment import fit_segment
 from runoff.periods import Calendar, Grain
 from runoff.settings.models import ModelSettings
 from runoff.studies.backtest import Score, backtest, summarise
+from runoff.synthetic.insurer import simulate_insurer
 
 NO_TAIL = ModelSettings(tail="none")
 SPLICE_SETTLED = date(2039, 12, 31)
@@ -98,8 +100,25 @@ def others(data: Path) -> None:
     )
 
 
+def synthetic(_: Path) -> None:
+    scores = []
+    for seed in (1, 2, 3):
+        insurer = simulate_insurer(seed)
+        with TemporaryDirectory() as folder:
+            tables = ("claims", "transactions", "exposure", "inflation")
+            files = {table: Path(folder, f"{table}.parquet") for table in tables}
+            for table, path in files.items():
+                insurer.tables[table].to_parquet(path)
+            experiences = experiences_from_files(files, date(2026, 12, 31), Calendar())
+        for day in year_ends(2021, 2025):
+            truth = insurer.paid_later(day)
+            own = scored(experiences, [day], ModelSettings())
+            scores += [replace(score, actual=truth[score.segment]) for score in own]
+    show("The synthetic insurer's three classes, three seeds, ends of 2021 and 2025", scores)
+
+
 if __name__ == "__main__":
-    studies = {study.__name__: study for study in (splice, meyers, others)}
+    studies = {study.__name__: study for study in (splice, meyers, others, synthetic)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="*", help=f"any of {', '.join(studies)}; by default all")
     parser.add_argument("--data", type=Path, default=Path(__file__).resolve().parents[2] / "shared" / "data")

@@ -8,7 +8,7 @@ from runoff.arrays import FloatArray, ratio
 from runoff.experience import Experience
 from runoff.models.adopted import Adjustments, AdoptedFit, Member
 from runoff.models.blend import blend_weights, blended_methods, explanation
-from runoff.models.fallback import fall_back
+from runoff.models.fallback import case_estimates, fall_back
 from runoff.models.fitting import Fitter
 from runoff.models.interface import Diagnostics, Fit
 from runoff.models.record import held_out_errors
@@ -20,6 +20,7 @@ from runoff.settings.judgement import Adjustment, Weighting
 _DRAWS, _DRAWS_AT_ONCE = 2000, 250
 # A member with this share of the estimate passes its warnings on to it.
 _MATERIAL_SHARE = 0.25
+_LEAST_COVER = 0.5
 
 
 @dataclass
@@ -158,11 +159,17 @@ def _diagnostics(choice: _Choice, members: tuple[Member, ...], fitter: Fitter) -
             warnings += [
                 f"{title(member.method)}, {share:.0%} of the estimate: {text}" for text in own.warnings
             ]
-    if AdoptedFit(members=members).project(experience).sum() < 0:
-        warnings.append(
-            "The estimate is below zero: it projects past reversals of payments or of case estimates."
-        )
+    warnings += _surprises(float(AdoptedFit(members=members).project(experience).sum()), experience)
     # The tail is shared, so a doubt about it is a doubt about the estimate however the weights fall.
     shared = fitter.tail.diagnostics if members[0].method != "fallback" else Diagnostics()
     warnings = [text for text in warnings if not text.endswith(shared.warnings)]
     return Diagnostics(notes=tuple(notes), warnings=tuple(warnings)).joined(shared)
+
+
+def _surprises(outstanding: float, experience: Experience) -> list[str]:
+    if outstanding < 0:
+        return ["The estimate is below zero: it projects past reversals of payments or of case estimates."]
+    held = case_estimates(experience)
+    if held is not None and outstanding < _LEAST_COVER * held.sum():
+        return [f"The estimate is under half of the case estimates of {held.sum():,.0f}."]
+    return []

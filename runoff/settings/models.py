@@ -1,8 +1,8 @@
 """[models], whose keys a [segments.NAME] table may override."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
-from pydantic import Field, PositiveFloat
+from pydantic import Field, PositiveFloat, field_validator
 
 from runoff.settings.glm import GlmSettings
 from runoff.settings.judgement import (
@@ -15,7 +15,7 @@ from runoff.settings.judgement import (
     TailChoice,
     Weighting,
 )
-from runoff.settings.section import Section
+from runoff.settings.section import Section, unknown
 
 Volume = Literal["premium", "exposure", "claims"]
 
@@ -44,6 +44,19 @@ class ModelSettings(Section):
     priors: tuple[Prior, ...] = ()
     weights: tuple[Weighting, ...] = ()
     adjustments: tuple[Adjustment, ...] = ()
+
+    @field_validator("tail", mode="before")
+    @classmethod
+    def _read_tail(cls, given: object) -> object:
+        """Check the form that was given, so that an error does not list the faults of every other form."""
+        if isinstance(given, dict | TailChoice):
+            return TailChoice.model_validate(given)
+        if not isinstance(given, str):
+            raise ValueError('a tail factor is a judgement. Write tail = { factor = 1.05, reason = "..." }')
+        names = ["auto", "none", *get_args(Curve)]
+        if given not in names:
+            raise ValueError(unknown("tail", given, names))
+        return given
 
     def without_judgement(self) -> "ModelSettings":
         """For valuing a past date: figures that the actuary chose today were chosen with hindsight."""

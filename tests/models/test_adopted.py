@@ -92,6 +92,13 @@ def test_a_prior_brings_bornhuetter_ferguson_into_the_blend():
     assert segment.judgements[0].effect > 0
 
 
+def test_an_estimate_far_below_the_case_estimates_or_below_zero_is_flagged():
+    unpaid = experience_of([[10, 10, 10], [10, 10], [10]], incurred=[[50, 50, 50], [50, 50], [50]])
+    assert "case estimates of 120" in valued(unpaid, tail="none").fits["adopted"].diagnostics.warnings[-1]
+    falling = valued(experience_of([[100, 90, 80], [100, 90], [100]]), tail="none")
+    assert "below zero" in falling.fits["adopted"].diagnostics.warnings[-1]
+
+
 def test_taylor_and_xus_rule_adopts_the_method_with_least_variation():
     # Costs are a fixed share of premium after a noisy first year, which only the chain ladder multiplies up.
     firsts = [10, 40, 15, 35, 20, 45]

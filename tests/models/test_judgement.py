@@ -8,6 +8,7 @@ from runoff.errors import InputError
 from runoff.models.selection import periods_named
 from runoff.periods import Calendar
 from runoff.settings.models import ModelSettings
+from runoff.settings.root import Settings
 from tests.ratio_cases import HOULTRAM, experience_of, outstanding, simulated_totals, valued
 
 ROWS = [[100, 150], [200, 280], [100, 300], [100]]
@@ -89,6 +90,21 @@ def test_a_judgement_that_matches_nothing_is_an_error(settings, message):
 def test_a_judgement_needs_a_reason(reason):
     with pytest.raises(ValidationError, match="reason"):
         ModelSettings.model_validate({"adjustments": [{"origin": 2001, "amount": 5, **reason}]})
+
+
+@pytest.mark.parametrize(
+    ("tail", "message"),
+    [
+        ('"weibul"', "Did you mean 'weibull'"),
+        ("1.05", "is a judgement"),
+        ("{ factor = 1.1 }", r"tail\.reason"),
+        ('{ factor = 0.5, reason = "A test" }', r"tail\.factor"),
+        ('{ factor = 1.1, curve = "weibull", reason = "A test" }', "not both"),
+    ],
+)
+def test_a_bad_tail_names_its_own_fault(tail, message):
+    with pytest.raises(InputError, match=message):
+        Settings.from_toml(f"[models]\ntail = {tail}")
 
 
 def test_an_adjustment_is_added_to_its_origin_and_runs_off():
