@@ -40,11 +40,11 @@ def value_snapshot(run: Run, snapshot: Snapshot) -> Findings:
         return findings
     fits = fit(run, experiences)
     diagnoses = diagnose(run, fits)
-    risks = simulate(run, fits)
-    liabilities = provide(risks)
+    risks = simulate(run, snapshot, fits)
+    provision = provide(run, risks)
     return findings.plus(
         triangle_tables(experiences),
         model_tables(diagnoses),
-        estimate_tables(risks),
-        liability_tables(liabilities),
+        estimate_tables(provision),
+        liability_tables(provision),
     )

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from runoff.liability.provision import Liability, liabilities
-from runoff.risk.simulation import SegmentRisk
+from runoff.liability.provision import Provision, provide_for
+from runoff.risk.segment import SegmentRisk
+from runoff.run import Run
 from runoff.tasks.stage import stage
 
 
 @stage("Setting the provision")
-def provide(risks: Sequence[SegmentRisk]) -> list[Liability]:
-    return liabilities(risks)
+def provide(run: Run, risks: Sequence[SegmentRisk]) -> Provision:
+    return provide_for(risks, run.settings)

@@ -1,18 +1,20 @@
 """Each method's estimates, and the adopted cash flows."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from runoff.experience import TOTAL
+from runoff.liability.provision import Provision
 from runoff.models.adopted import ADOPTED
 from runoff.results.triangles import origin_dates
-from runoff.risk.simulation import SegmentRisk, portfolio_draws
+from runoff.risk.segment import SegmentRisk
 from runoff.store.chain import Tables
 
 
-def estimate_tables(segments: Sequence[SegmentRisk]) -> Tables:
+def estimate_tables(provision: Provision) -> Tables:
+    segments = provision.risks
     estimates = [
         {
             "segment": risk.experience.segment,
@@ -24,25 +26,25 @@ def estimate_tables(segments: Sequence[SegmentRisk]) -> Tables:
         for method, estimate in risk.estimates.items()
     ]
     return {
-        "estimates": estimates + list(_totals(segments)),
+        "estimates": estimates + list(_totals(provision)),
         "origin_estimates": [row for risk in segments for row in _by_origin(risk)],
         "cash_flows": [row for risk in segments for row in _cash_flows(risk)],
     }
 
 
-def _totals(segments: Sequence[SegmentRisk]) -> Iterator[dict[str, Any]]:
-    """A method has a total only if it valued every segment."""
+def _totals(provision: Provision) -> Iterator[dict[str, Any]]:
+    """A method has a total only if it valued every segment. Its errors are joined by the margin's matrix."""
+    segments, adopted = provision.risks, provision.total.measures["undiscounted"]["standard_deviation"]
     for method in segments[0].estimates:
         if all(method in risk.estimates for risk in segments):
             parts = [risk.estimates[method] for risk in segments]
-            error = sum(part.errors.total for part in parts)
+            errors = np.array([part.errors.total for part in parts])
+            error = float(np.sqrt(max(errors @ provision.correlations @ errors, 0.0)))
             yield {
                 "segment": TOTAL,
                 "method": method,
                 "outstanding": sum(part.outstanding for part in parts),
-                "standard_error": float(portfolio_draws(segments).std(ddof=1))
-                if method == ADOPTED
-                else error,
+                "standard_error": adopted if method == ADOPTED else error,
             }
 
 
