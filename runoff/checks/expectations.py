@@ -169,8 +169,11 @@ def _describe(rows: pd.DataFrame, expectation: Expectation) -> pd.DataFrame:
 
 
 def _combine(parts: Sequence[CheckResult]) -> CheckResult:
-    for part in parts:
+    failed = [part for part in parts if not part.passed]
+    for part in failed:
         if part.error is not None:
             return part
-    failures = pd.concat([part.failures for part in parts])
+    if len(failed) <= 1:
+        return (failed or parts)[0]
+    failures = pd.concat([part.failures for part in failed])
     return parts[0].check.found(failures, sum(part.failing_rows for part in parts))

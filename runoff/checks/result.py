@@ -10,6 +10,7 @@ FAILURE_COLUMNS = ("row", "segment", "claim_id", "transaction_id", "period_end",
 KEPT_ROWS = 100_000
 """How many failing rows of one check are kept. All are counted."""
 
+_NO_FAILURES = pd.DataFrame(columns=FAILURE_COLUMNS)
 _ORDER = ["segment", "period_end", "claim_id", "row", "transaction_id", "detail", "amount"]
 
 
@@ -26,13 +27,15 @@ class Check:
 
     def found(self, failures: pd.DataFrame, count: int | None = None) -> "CheckResult":
         """The outcome, given the failing rows with any of `FAILURE_COLUMNS`."""
+        if failures.empty:
+            return CheckResult(self, self.severity, 0, _NO_FAILURES)
         kept = failures.reindex(columns=FAILURE_COLUMNS).astype({"row": "Int64", "amount": float})
         kept["period_end"] = pd.to_datetime(kept["period_end"])
         kept = kept.sort_values(_ORDER, ignore_index=True).head(KEPT_ROWS)
         return CheckResult(self, self.severity, len(failures) if count is None else count, kept)
 
     def could_not_run(self, error: str) -> "CheckResult":
-        return CheckResult(self, "blocking", 0, pd.DataFrame(columns=FAILURE_COLUMNS), error=error)
+        return CheckResult(self, "blocking", 0, _NO_FAILURES, error=error)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from importlib.resources import files
 from pathlib import PurePath
 from typing import Any
@@ -50,6 +51,7 @@ def all_suites(own: Mapping[str, str]) -> list[Suite]:
     return built_in + [_parse(name, text, False) for name, text in own.items()]
 
 
+@cache
 def _parse(file_name: str, text: str, built_in: bool) -> Suite:
     where, table = f"expectations/{file_name}", PurePath(file_name).stem
     if table not in TABLES:

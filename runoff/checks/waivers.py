@@ -25,7 +25,11 @@ def apply_waivers(
 ) -> tuple[list[CheckResult], list[WaiverOutcome]]:
     """A check is waived when waivers in force cover all its failing rows, so never if it could not run."""
     judged, outcomes = [], []
+    waived_checks = {waiver.check for waiver in waivers}
     for result in results:
+        if result.check.name not in waived_checks:
+            judged.append(result)
+            continue
         covered = pd.Series(False, index=result.failures.index)
         for waiver in waivers:
             if waiver.check == result.check.name:
