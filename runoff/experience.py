@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from runoff.arrays import FloatArray
+import numpy as np
+
+from runoff.arrays import FloatArray, IntArray
 from runoff.periods import Calendar
 from runoff.triangle import Triangle
 
@@ -30,6 +32,50 @@ Measure = Literal[
 
 
 @dataclass(frozen=True, eq=False)
+class ClaimGroups:
+    """Claims that are alike to a model, in order of origin and time. Each array has an entry a group."""
+
+    origin: IntArray
+    period: IntArray
+    half_month: IntArray
+    """Orders finalisations within a period; zero for other groups."""
+    profile: IntArray
+    """A position in `ClaimRecords.profiles`."""
+    claims: IntArray
+    amount: FloatArray
+
+    def until(self, period: int) -> "ClaimGroups":
+        kept = self.period <= period
+        return ClaimGroups(**{name: values[kept] for name, values in vars(self).items()})
+
+
+@dataclass(frozen=True, eq=False)
+class ClaimRecords:
+    """Single claims, grouped. No group is changed by a later event, so an earlier date is a plain cut.
+
+    The open claims are those reported and not finalised. Amounts are limited to the large claim cap, if any.
+    """
+
+    reported: ClaimGroups
+    finalised: ClaimGroups
+    """At a claim's first finalisation, with all that was paid on it to the end of that period."""
+    paid_later: ClaimGroups
+    """Payments after that period, as on a reopened claim."""
+    covariates: tuple[str, ...] = ()
+    profiles: tuple[tuple[str, ...], ...] = ((),)
+    """Each combination of the covariates' values that a claim has. A missing value is empty."""
+
+    def as_at(self, period: int) -> "ClaimRecords":
+        parts = [groups.until(period) for groups in (self.reported, self.finalised, self.paid_later)]
+        seen = np.unique(parts[0].profile)
+        reported, finalised, paid_later = (
+            replace(groups, profile=np.searchsorted(seen, groups.profile)) for groups in parts
+        )
+        profiles = tuple(self.profiles[position] for position in seen)
+        return ClaimRecords(reported, finalised, paid_later, self.covariates, profiles)
+
+
+@dataclass(frozen=True, eq=False)
 class Experience:
     """A segment's triangles, all on one grid, with its volumes by origin and the inflation index.
 
@@ -46,6 +92,8 @@ class Experience:
     """By origin; zero for an origin that has none."""
     inflation: FloatArray | None = None
     """The index at the end of each period from the first origin to the as-at date."""
+    claims: ClaimRecords | None = None
+    """None for a segment that comes as triangles."""
 
     @property
     def paid(self) -> Triangle:
@@ -69,4 +117,5 @@ class Experience:
             exposure=cut(self.exposure),
             earned_premium=cut(self.earned_premium),
             inflation=cut(self.inflation),
+            claims=None if self.claims is None else self.claims.as_at(period),
         )

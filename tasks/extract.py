@@ -10,8 +10,13 @@ from runoff.tasks.stage import stage
 @stage("Extracting the claims data")
 def extract(run: Run) -> Snapshot:
     settings, workspace = run.settings, run.workspace
+    covariates = [
+        name
+        for models in (settings.models, *settings.segments.values())
+        for name in models.adaptive.covariates
+    ]
     with (
         workspace.source_engine() as engine,
-        open_source(engine, settings.source.queries, settings.input) as source,
+        open_source(engine, settings.source.queries, settings.input, covariates) as source,
     ):
         return intake.extract(source, run.as_at, workspace.calendar, workspace.snapshots)

@@ -35,7 +35,9 @@ def extract(source: Source, as_at: date, calendar: Calendar, snapshots: Path) ->
         staging, cut = Path(temporary), Path(temporary, "cut")
         cut.mkdir()
         for table in TABLES.values():
-            _stage(_read(source, table, calendar), table, staging / f"{table.name}.parquet")
+            columns = ["problem", *source.covariate_columns(table.name)]
+            schema = pa.schema([*table.schema, *(pa.field(name, pa.string()) for name in columns)])
+            _stage(_read(source, table, calendar), schema, staging / f"{table.name}.parquet")
         source.connection.rollback()  # the source is free to move on while the rows are sorted
         with open_queries(calendar, as_at) as queries:
             rows = {
@@ -90,8 +92,8 @@ def _with_progress(batches: Iterable[pa.RecordBatch], name: str) -> Iterator[pa.
         yield batch
 
 
-def _stage(batches: Iterable[pa.RecordBatch], table: InputTable, path: Path) -> None:
-    with pq.ParquetWriter(path, table.schema.append(pa.field("problem", pa.string()))) as writer:
+def _stage(batches: Iterable[pa.RecordBatch], schema: pa.Schema, path: Path) -> None:
+    with pq.ParquetWriter(path, schema) as writer:
         for batch in batches:
             writer.write_batch(batch)
 

@@ -12,10 +12,14 @@ from sqlalchemy.exc import DBAPIError, ResourceClosedError
 from runoff.connections import UnreachableError, reason
 from runoff.errors import InputError
 from runoff.intake.tables import TABLES, InputTable
-from runoff.intake.values import column_array, match_columns
+from runoff.intake.values import as_text, column_array, match_columns
+from runoff.intake.values.names import simplified
 from runoff.settings.input import InputSettings
+from runoff.settings.section import unknown
 
 BATCH_ROWS = 50_000
+COVARIATE_PREFIX = "covariate_"
+"""Keeps a covariate's column in the snapshot apart from those that the queries make."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,8 @@ class Source:
     settings: InputSettings
     stored: Mapping[str, str]
     """The database's own tables and views, by their names in lower case."""
+    covariates: Sequence[str] = ()
+    """The claims' other columns that a model names. No more are read, since they may be personal."""
 
     def has(self, name: str) -> bool:
         return bool(self.queries[name].strip()) if name in self.queries else name in self.stored
@@ -32,8 +38,13 @@ class Source:
     def describe(self, name: str) -> str:
         return f"the query for {name}" if name in self.queries else f"the source table {name}"
 
+    def covariate_columns(self, name: str) -> dict[str, str]:
+        """Each covariate of an input table, by its column in the snapshot."""
+        named = self.covariates if name == "claims" else ()
+        return {COVARIATE_PREFIX + covariate: covariate for covariate in sorted(named)}
+
     def batches(self, name: str) -> Iterator[pa.RecordBatch]:
-        """The contract's columns of one input table, with values as the database gave them."""
+        """The contract's columns of one input table as the database gave them, then covariates as text."""
         try:
             with self._select(name) as result:
                 yield from self._stream(result, TABLES[name])
@@ -57,13 +68,30 @@ class Source:
         self, result: CursorResult[*tuple[object, ...]], contract: InputTable
     ) -> Iterator[pa.RecordBatch]:
         positions = match_columns(list(result.keys()), contract, self.settings, self.describe(contract.name))
+        covariates = self._covariate_positions(list(result.keys()), contract.name)
         for rows in result.partitions(BATCH_ROWS):
             columns: list[Sequence[object]] = list(zip(*rows, strict=True))
-            yield pa.record_batch({name: column_array(columns[at]) for name, at in positions.items()})
+            yield pa.record_batch(
+                {name: column_array(columns[at]) for name, at in positions.items()}
+                | {name: as_text(column_array(columns[at])) for name, at in covariates.items()}
+            )
+
+    def _covariate_positions(self, names: list[str], table_name: str) -> dict[str, int]:
+        present, positions = [simplified(name) for name in names], {}
+        for column, covariate in self.covariate_columns(table_name).items():
+            if simplified(covariate) not in present:
+                raise InputError(
+                    f"The setting adaptive.covariates names a column that {self.describe(table_name)} "
+                    f"lacks: {unknown('column', covariate, names)}"
+                )
+            positions[column] = present.index(simplified(covariate))
+        return positions
 
 
 @contextmanager
-def open_source(engine: Engine, queries: Mapping[str, str], settings: InputSettings) -> Iterator[Source]:
+def open_source(
+    engine: Engine, queries: Mapping[str, str], settings: InputSettings, covariates: Sequence[str] = ()
+) -> Iterator[Source]:
     """Leaving the block rolls the transaction back."""
     with engine.connect() as connection:
         try:
@@ -71,7 +99,9 @@ def open_source(engine: Engine, queries: Mapping[str, str], settings: InputSetti
             names = inspector.get_table_names() + inspector.get_view_names()
         except DBAPIError as error:
             raise UnreachableError(f"Cannot list the source's tables: {reason(error, engine.url)}.") from None
-        source = Source(connection, queries, settings, {name.lower(): name for name in sorted(names)})
+        source = Source(
+            connection, queries, settings, {name.lower(): name for name in sorted(names)}, covariates
+        )
         _require_claims_data(source)
         yield source
 
@@ -82,4 +112,8 @@ def _require_claims_data(source: Source) -> None:
         raise InputError(
             f"The source database has no table named {' or '.join(missing)}. Load one with `runoff load "
             f"{missing[0]} FILE`, or give your own SELECT under [source.queries] in runoff.toml."
+        )
+    if missing and source.covariates:
+        raise InputError(
+            f"The setting adaptive.covariates names {source.covariates[0]!r}, but the source has no claims."
         )

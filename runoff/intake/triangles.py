@@ -10,6 +10,7 @@ import pandas as pd
 
 from runoff.arrays import FloatArray
 from runoff.experience import Experience, Measure
+from runoff.intake.claim_records import claim_records
 from runoff.intake.snapshot import Snapshot
 from runoff.periods import Calendar
 from runoff.queries import Queries
@@ -62,7 +63,10 @@ class _Grid:
 
 
 def build_experiences(
-    snapshot: Snapshot, queries: Queries, cap_of: Callable[[str], float | None] = lambda segment: None
+    snapshot: Snapshot,
+    queries: Queries,
+    cap_of: Callable[[str], float | None] = lambda segment: None,
+    with_claims: bool = True,
 ) -> list[Experience]:
     """Every segment, in order of name. `cap_of` gives a segment's large claim cap, if it has one."""
     calendar, as_at_period = snapshot.calendar, snapshot.calendar.period_of(snapshot.as_at)
@@ -75,6 +79,7 @@ def build_experiences(
     payment_types = _by_segment_and_measure(queries.frame("triangles/by_payment_type"))
     volumes = dict(iter(queries.frame("triangles/volumes").groupby("segment")))
     index = queries.rows("triangles/inflation")
+    records = claim_records(queries, caps) if with_claims else {}
 
     experiences = []
     for row in extents:
@@ -91,6 +96,7 @@ def build_experiences(
                 inflation=_index_at(
                     index, [calendar.end(period) for period in range(first, as_at_period + 1)]
                 ),
+                claims=records.get(segment),
             )
         )
     return experiences

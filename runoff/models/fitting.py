@@ -1,5 +1,6 @@
 """Fit a method by name, with the tail and the load for large claims that the settings ask for."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -7,20 +8,21 @@ from functools import cached_property
 import numpy as np
 
 from runoff.experience import Experience
+from runoff.models.adaptive.resuming import AdaptiveFit, AdaptiveModel
 from runoff.models.diagnostics import chain_ladder_tests
 from runoff.models.incurred import case_estimate_tail
 from runoff.models.interface import DeclinedError, Diagnostics, Fit
-from runoff.models.large_claims import capped, load_large_claims
+from runoff.models.large_claims import LoadedFit, capped, load_large_claims
 from runoff.models.registry import METHODS
 from runoff.models.selection import factor_rule
-from runoff.models.tailed import with_tail
+from runoff.models.tailed import TailedFit, with_tail
 from runoff.models.tails import Tail, automatic_tail, curve_tail, given_tail, no_tail
 from runoff.settings.judgement import TailChoice
 from runoff.settings.models import ModelSettings
 from runoff.triangle import Triangle
 
 Regressions = dict[tuple[str, int, bool, str], Fit | str]
-"""One segment's GLM fits, or the reasons they declined, by method, as-at period, cap and GLM settings."""
+"""One segment's GLM fits, or the reasons they declined, by method, as-at period, cap and their settings."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,8 @@ class Fitter:
     regressions: Regressions = field(default_factory=dict)
     diagnosed: bool = True
     """Whether to test the chain ladder's assumptions. A refit for a figure alone has no need to."""
+    previous: Mapping[str, Fit] = field(default_factory=dict)
+    """An earlier valuation's fits, from which the adaptive methods may resume."""
     _failures: dict[Triangle, tuple[str, ...]] = field(default_factory=dict, init=False)
     _completed: dict[str, Fit] = field(default_factory=dict, init=False)
 
@@ -90,7 +94,8 @@ class Fitter:
         if not METHODS[name].regression:
             return self._checked(name, experience)
         is_capped = experience is not self.experience
-        key = (name, experience.paid.as_at_period, is_capped, self.settings.glm.model_dump_json())
+        settings = self.settings.glm.model_dump_json() + self.settings.adaptive.model_dump_json()
+        key = (name, experience.paid.as_at_period, is_capped, settings)
         if key not in self.regressions:
             try:
                 self.regressions[key] = self._checked(name, experience)
@@ -102,7 +107,12 @@ class Fitter:
         return fit
 
     def _checked(self, name: str, experience: Experience) -> Fit:
-        fit = METHODS[name].model(self.settings).fit(experience)
+        model, previous = METHODS[name].model(self.settings), adaptive_part(self.previous.get(name))
+        fit: Fit
+        if isinstance(model, AdaptiveModel) and previous is not None:
+            fit = model.resume(previous, experience)
+        else:
+            fit = model.fit(experience)
         if not np.isfinite(fit.project(experience)).all():
             raise DeclinedError("The projection is not finite.")
         if not (METHODS[name].chain_ladder and self.diagnosed):
@@ -113,6 +123,15 @@ class Fitter:
                 test.message for test in chain_ladder_tests(triangle) if not test.passed
             )
         return marked(fit, self._failures[triangle])
+
+
+def adaptive_part(fit: Fit | None) -> AdaptiveFit | None:
+    """The filter within a method's tail and load, if it has one."""
+    if isinstance(fit, LoadedFit):
+        return adaptive_part(fit.below_cap)
+    if isinstance(fit, TailedFit):
+        return adaptive_part(fit.body)
+    return fit if isinstance(fit, AdaptiveFit) else None
 
 
 def marked(fit: Fit, warnings: tuple[str, ...]) -> Fit:

@@ -7,6 +7,9 @@ from functools import partial
 from typing import Literal
 
 from runoff.errors import InputError
+from runoff.models.adaptive.claim_size import AdaptiveClaimSize, AdaptiveClaimSizeFit
+from runoff.models.adaptive.ppcf import AdaptivePpcf, AdaptivePpcfFit
+from runoff.models.adaptive.ppci import AdaptivePpci, AdaptivePpciFit
 from runoff.models.adopted import ADOPTED, AdoptedFit
 from runoff.models.case_estimates import CaseEstimatesFit, ProjectedCaseEstimates
 from runoff.models.chain_ladder import ChainLadder, ChainLadderFit
@@ -23,6 +26,7 @@ from runoff.models.interface import Fit, Model
 from runoff.models.large_claims import LoadedFit
 from runoff.models.odp_bootstrap import OdpBootstrap, OdpBootstrapFit
 from runoff.models.tailed import TailedFit
+from runoff.settings.adaptive import AdaptiveSettings
 from runoff.settings.glm import GlmSettings
 from runoff.settings.judgement import Basis
 from runoff.settings.models import ModelSettings
@@ -51,7 +55,7 @@ class Method:
     chain_ladder: bool = False
     """Whether it assumes what Houltram's tests examine."""
     regression: bool = False
-    """Whether it reads only the GLM settings, so that its fit can be reused under other judgements."""
+    """Whether it reads only the GLM and adaptive settings, so that its fit serves under other judgements."""
 
 
 def _incurred(model: Callable[[ModelSettings, Basis], Model]) -> Builder:
@@ -60,6 +64,10 @@ def _incurred(model: Callable[[ModelSettings, Basis], Model]) -> Builder:
 
 def _glm(model: Callable[[GlmSettings], Model]) -> Builder:
     return lambda settings: model(settings.glm)
+
+
+def _adaptive(model: Callable[[GlmSettings, AdaptiveSettings], Model]) -> Builder:
+    return lambda settings: model(settings.glm, settings.adaptive)
 
 
 _textbook = partial(Method, suits="mature", reference=True, chain_ladder=True)
@@ -93,6 +101,11 @@ METHODS: dict[str, Method] = {
     "ppci": _counted("Payments per claim incurred", _glm(Ppci), PpciFit),
     "ppcf": _counted("Payments per claim finalised", _glm(Ppcf), PpcfFit),
     "ppac": _counted("Payments per active claim", _glm(Ppac), PpacFit),
+    "adaptive_ppci": _counted("Adaptive PPCI", _adaptive(AdaptivePpci), AdaptivePpciFit),
+    "adaptive_ppcf": _counted("Adaptive PPCF", _adaptive(AdaptivePpcf), AdaptivePpcfFit),
+    "adaptive_claim_size": _counted(
+        "Adaptive claim sizes", _adaptive(AdaptiveClaimSize), AdaptiveClaimSizeFit
+    ),
     "glm": _regression("Payments GLM", _glm(GeneralGlm), GeneralGlmFit),
     "ptf": _regression("Probabilistic trend family", _glm(Ptf), PtfFit),
     "separation": _regression("Separation method", _glm(Separation), SeparationFit),

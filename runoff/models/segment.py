@@ -1,5 +1,6 @@
 """Value one segment by every method that is asked for, and adopt an estimate."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,12 +27,20 @@ class SegmentFits:
     judgements: tuple[JudgementEffect, ...] = ()
 
 
-def fit_segment(experience: Experience, settings: ModelSettings, rng: np.random.Generator) -> SegmentFits:
-    """An unknown method, or a judgement that matches nothing in the data, is an `InputError`."""
+def fit_segment(
+    experience: Experience,
+    settings: ModelSettings,
+    rng: np.random.Generator,
+    previous: Mapping[str, Fit] | None = None,
+) -> SegmentFits:
+    """The adaptive methods resume from their `previous` fits where they can; the figures are the same.
+
+    An unknown method, or a judgement that matches nothing in the data, is an `InputError`.
+    """
     check_methods(settings)
     judged = departures(experience, settings)
     # One seed for every refit, so that a judgement's effect holds no simulation noise.
-    fitter, seed = Fitter(experience, settings), int(rng.integers(2**63))
+    fitter, seed = Fitter(experience, settings, previous=previous or {}), int(rng.integers(2**63))
     valued = _value(fitter, seed)
     effects = []
     for departure in judged:

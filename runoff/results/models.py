@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from runoff.models.segment import SegmentFits
+from runoff.results.adaptive import filter_rows
 from runoff.results.triangles import origin_dates
 from runoff.store.chain import Tables
 from runoff.studies.diagnosis import Diagnosis, shares
@@ -18,7 +19,12 @@ def model_tables(diagnoses: Sequence[Diagnosis]) -> Tables:
     tables = defaultdict(list)
     for diagnosis in diagnoses:
         segment = diagnosis.segment
-        for table, row in (*_fits(segment), *_adoption(segment), *_diagnostics(diagnosis)):
+        for table, row in (
+            *_fits(segment),
+            *_adoption(segment),
+            *_diagnostics(diagnosis),
+            *filter_rows(segment),
+        ):
             tables[table].append({"segment": segment.experience.segment} | row)
     return tables
 

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import Field, PositiveFloat, field_validator
 
+from runoff.settings.adaptive import AdaptiveSettings
 from runoff.settings.glm import GlmSettings
 from runoff.settings.judgement import (
     Adjustment,
@@ -37,6 +38,7 @@ class ModelSettings(Section):
     adopt: Literal["blend", "lowest_cov"] = "blend"
     expected_cost: ExpectedCostSettings = ExpectedCostSettings()
     glm: GlmSettings = GlmSettings()
+    adaptive: AdaptiveSettings = AdaptiveSettings()
 
     averaging: tuple[Averaging, ...] = ()
     exclusions: tuple[Exclusion, ...] = ()

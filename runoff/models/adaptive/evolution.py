@@ -32,18 +32,18 @@ class Evolution:
     def per_row(self) -> int:
         return int(self.row_drift.shape[-1])
 
-    def advance(self, state: State) -> State:
-        """Move on one period, and add its origin's row."""
+    def advance(self, state: State, adds_row: bool = True) -> State:
+        """Move on one period, and add its origin's row unless it shares the last."""
         size = state.mean.shape[-1]
-        carry = np.eye(size + self.per_row, size)
+        carry = np.eye(size + self.per_row * adds_row, size)
         if self.transition is not None:
             carry[: self.common, : self.common] = self.transition
-        if size > self.common:
+        if adds_row and size > self.common:
             carry[size:, size - self.per_row :] = np.eye(self.per_row)
         batch = np.broadcast_shapes(self.drift.shape[:-1], self.row_drift.shape[:-1])
         variances = np.zeros((*batch, len(carry)))
         variances[..., : self.common] = self.drift
-        if size > self.common:
+        if adds_row and size > self.common:
             variances[..., size:] = self.row_drift
         return advance(state, variances[..., None] * np.eye(len(carry)), carry)
 
