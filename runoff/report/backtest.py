@@ -7,7 +7,8 @@ from runoff.models.registry import title
 from runoff.report.charts import BLUE, GREY, ORANGE, Chart, drawing
 from runoff.results.backtest import stored_scores
 from runoff.store.history import Row, StoredRun
-from runoff.studies.backtest import MethodSummary, summarise
+from runoff.studies.backtest import MethodSummary, summarise, uniformities
+from runoff.studies.percentiles import Uniformity
 
 _SCORES_SHOWN = 300
 
@@ -17,6 +18,7 @@ class BacktestView:
     summaries: list[MethodSummary]
     adopted: list[Row]
     """Its score at each date and segment, if there are few enough to list."""
+    uniformities: dict[str, Uniformity]
 
     def chart(self) -> Chart:
         chart = Chart("Median absolute error by method")
@@ -36,4 +38,7 @@ class BacktestView:
 
 def backtest_of(run: StoredRun) -> BacktestView:
     adopted = [row for row in run.rows("backtest_scores") if row.method == ADOPTED]
-    return BacktestView(summarise(stored_scores(run)), adopted if len(adopted) <= _SCORES_SHOWN else [])
+    scores = stored_scores(run)
+    return BacktestView(
+        summarise(scores), adopted if len(adopted) <= _SCORES_SHOWN else [], uniformities(scores)
+    )

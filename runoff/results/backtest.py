@@ -13,7 +13,7 @@ def backtest_tables(backtests: Sequence[Backtest], calendar: Calendar) -> Tables
         "backtest_scores": [
             {
                 name: getattr(score, name)
-                for name in ("segment", "method", "outstanding", "expected", "actual", "error")
+                for name in ("segment", "method", "outstanding", "expected", "actual", "error", "percentile")
             }
             | {"valued_at": calendar.end(score.period)}
             for backtest in backtests
@@ -41,6 +41,7 @@ def stored_scores(run: StoredRun) -> list[Score]:
             row.outstanding,
             row.expected,
             row.actual,
+            row.percentile,
         )
         for row in run.rows("backtest_scores")
     ]

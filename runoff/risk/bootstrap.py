@@ -1,9 +1,10 @@
 """Process and parameter error from each method's own simulation, and model error from their disagreement.
 
-    independent error = sum over m of sd(sum over i of w(i, m) outstanding(i, m))
-    model error^2     = sum over m of w(m) (outstanding(m) - adopted)^2
+    s(m)                = sd(sum over i of w(i, m) outstanding(i, m))
+    independent error^2 = r (sum of s(m))^2 + (1 - r) sum of s(m)^2
+    model error^2       = sum over m of w(m) (outstanding(m) - adopted)^2
 
-The methods read the same claims, so their errors are added as if fully correlated: blending earns no credit.
+The methods read the same claims in different ways, so their errors are joined with a correlation r.
 """
 
 from collections.abc import Sequence
@@ -17,6 +18,7 @@ from runoff.models.adopted import AdoptedFit
 from runoff.models.interface import Fit, StandardErrors
 from runoff.models.record import within
 
+METHOD_CORRELATION = 0.5
 _CHUNK_CELLS = 1_000_000
 """Cells simulated at once, so that memory does not grow with draws times cells."""
 
@@ -66,13 +68,18 @@ def method_errors(
     overall = weights @ ratio(np.abs(blend), np.abs(blend).sum(), 1 / len(blend))
     reliance = np.minimum(ratio(weights, overall[:, None]), 1.0)
     return MethodErrors(
-        independent=float(spreads.sum()),
+        independent=float(_joined(spreads)),
         parameter_share=float(shares @ [shared_share(own) for own in weighted]),
         model=float(np.sqrt(overall @ (gaps * reliance).sum(axis=1) ** 2)),
-        independent_by_origin=np.sum([own.std(axis=0, ddof=1) for own in weighted], axis=0),
+        independent_by_origin=_joined(np.array([own.std(axis=0, ddof=1) for own in weighted])),
         model_by_origin=np.sqrt((weights * gaps**2).sum(axis=0)),
         noise=float(np.linalg.norm(shares * noises)),
     )
+
+
+def _joined(spreads: FloatArray) -> FloatArray:
+    together, apart = spreads.sum(axis=0) ** 2, (spreads**2).sum(axis=0)
+    return np.asarray(np.sqrt(METHOD_CORRELATION * together + (1 - METHOD_CORRELATION) * apart))
 
 
 def shared_share(errors: FloatArray) -> float:

@@ -2,7 +2,7 @@
 
     outcome = systemic x sum over years y of (expected(y) + error x pattern(y)) x inflation(y) x shocks(y)
 
-`error` is lognormal, with the variance that the methods' own simulations and their disagreement give it. Years
+`error` is a gamma, with the variance that the methods' own simulations and their disagreement give it. Years
 are taken one at a time, so memory grows with the draws alone.
 
 One-year risk puts an actuary in a box at the end of each simulated year. That actuary recognises the share of
@@ -28,9 +28,6 @@ from runoff.settings.simulation import SimulationSettings
 
 Basis = Literal["undiscounted", "discounted", "one_year"]
 BASES: tuple[Basis, ...] = ("undiscounted", "discounted", "one_year")
-
-# Beyond this a lognormal's 75th percentile sinks towards its mean, so a wider error shifts it instead.
-_WIDEST_LOGNORMAL = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,11 +62,7 @@ def distribution(
 
     model = errors.model * settings.model_error
     spread = float(np.hypot(errors.independent, model))
-    base = max(size, spread / _WIDEST_LOGNORMAL)
-    error, error_seen = (
-        base * (factors - 1)
-        for factors in systemic.level(float(ratio(spread, base)), recognised, draws, rng("methods"))
-    )
+    error, error_seen = _error(spread, size, recognised, draws, rng("methods"))
     prices = systemic.inflation(settings, draws, rng("inflation"))
     shocks = (
         systemic.shocks(settings.shocks, draws, rng("shocks"))
@@ -118,6 +111,23 @@ def distribution(
         variances={source: simulated * float(ratio(own, whole)) for source, own in sources.items()},
         noise=errors.noise * float(ratio(errors.independent**2, whole)) * (target is None),
     )
+
+
+def _error(
+    spread: float, size: float, recognised: float, draws: int, rng: np.random.Generator
+) -> tuple[FloatArray, FloatArray]:
+    """Draws of the error, and of its expectation after a year, by Wilson and Hilferty's cube of a normal.
+
+    The gamma starts at no payments at all. Where the error is larger than the payments expected, it starts
+    lower: a gamma that wide would put nearly all of its draws at zero.
+    """
+    base = max(size, spread)
+    root = float(ratio(spread, base)) / 3
+    seen, unseen = root * rng.standard_normal((2, draws))
+    known, hidden = 1 - root**2 + recognised * seen, np.sqrt(1 - recognised**2)
+    outcome = np.maximum(known + hidden * unseen, 0.0) ** 3
+    expectation = np.maximum(known**3 + 3 * known * (hidden * root) ** 2, 0.0)
+    return base * (outcome / outcome.mean() - 1), base * (expectation / expectation.mean() - 1)
 
 
 def _recognised_in_a_year(experience: Experience) -> float:

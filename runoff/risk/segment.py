@@ -21,7 +21,7 @@ from runoff.settings.simulation import SimulationSettings
 
 # A method's simulation gives only a standard error, which needs far fewer draws than a percentile. These are
 # shares of the draws that are asked for.
-_ADOPTED_SHARE, _COMPARISON_SHARE, _REFERENCE_SHARE = 0.3, 0.03, 0.4
+_ADOPTED_SHARE, _COMPARISON_SHARE, _REFERENCE_SHARE = 0.2, 0.02, 0.4
 _LEAST_DRAWS = 200
 # On a larger triangle the methods that are only compared get fewer draws, in proportion.
 _SMALL_TRIANGLE = 400

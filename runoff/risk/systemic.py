@@ -14,7 +14,7 @@ import numpy as np
 from runoff.arrays import FloatArray
 from runoff.settings.liabilities import RiskSettings, Shocks
 
-CALIBRATED_VARIATION = 0.10
+CALIBRATED_VARIATION = 0.15
 """Measured on back-tests; docs/risk.md says on which, and benchmarks/calibration.py measures it again."""
 _TREND_DAMPING = 0.9
 

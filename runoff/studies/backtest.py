@@ -6,16 +6,21 @@ flows only. With `tail = "none"` those cells also stop at the last development p
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean, median
 
 import numpy as np
 
+from runoff.arrays import BoolArray
 from runoff.errors import InputError
 from runoff.experience import Experience
 from runoff.models.record import paid_since, within
 from runoff.models.segment import fit_segment
+from runoff.settings.liabilities import RiskSettings
 from runoff.settings.models import ModelSettings
+from runoff.settings.simulation import SimulationSettings
+from runoff.studies.percentiles import Uniformity, outcome_percentiles, uniformity
+from runoff.triangle import Triangle
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,8 @@ class Score:
     expected: float
     """The part of it that falls in the cells observed since."""
     actual: float
+    percentile: float | None = None
+    """Of the actual amount, from 0 to 1, in the method's distribution for those cells."""
 
     @property
     def error(self) -> float | None:
@@ -75,25 +82,67 @@ def past_year_ends(experience: Experience, count: int = 3) -> list[int]:
 def backtest(
     experience: Experience, periods: Sequence[int], settings: ModelSettings, seed: int = 0
 ) -> Backtest:
-    """Figures that the actuary chose are set aside, as they were chosen with hindsight; rules are kept."""
-    paid, segment, label = experience.paid, experience.segment, experience.calendar.label
-    scores, declined = [], []
+    """The estimates alone, cutting the triangles at each period."""
+    paid, label = experience.paid, experience.calendar.label
     for period in periods:
         if not paid.first_origin <= period < paid.as_at_period:
             raise InputError(
-                f"Segment {segment!r} cannot be back-tested at {label(period)}: choose a period from its "
-                f"first, {label(paid.first_origin)}, to before its last, {label(paid.as_at_period)}."
+                f"Segment {experience.segment!r} cannot be back-tested at {label(period)}: choose a period "
+                f"from its first, {label(paid.first_origin)}, to before its last, {label(paid.as_at_period)}."
             )
-        earlier = experience.as_at(period)
-        valued = fit_segment(earlier, settings.without_judgement(), np.random.default_rng([seed, period]))
-        reach = earlier.paid.developments if settings.tail == "none" else paid.developments
-        actual, observed = paid_since(earlier.paid, paid, reach)
-        for method, fit in valued.fits.items():
-            flows = fit.project(earlier)
-            expected = float(within(flows, observed).sum())
-            scores.append(Score(segment, period, method, float(flows.sum()), expected, float(actual.sum())))
-        declined += [Refusal(segment, period, method, reason) for method, reason in valued.declined.items()]
+    simulation = SimulationSettings(seed=seed)
+    each = [backtest_at(experience.as_at(period), experience, settings, simulation) for period in periods]
+    return Backtest(
+        tuple(score for one in each for score in one.scores),
+        tuple(refusal for one in each for refusal in one.declined),
+    )
+
+
+def backtest_at(
+    earlier: Experience,
+    later: Experience,
+    settings: ModelSettings,
+    simulation: SimulationSettings,
+    risk: RiskSettings | None = None,
+) -> Backtest:
+    """With `risk`, each outcome is also placed in its distribution.
+
+    Figures that the actuary chose are set aside, as they were chosen with hindsight; rules are kept.
+    """
+    segment, period = earlier.segment, earlier.paid.as_at_period
+    rng = np.random.default_rng([simulation.seed, period])
+    valued = fit_segment(earlier, settings.without_judgement(), rng)
+    reach = (earlier if settings.tail == "none" else later).paid.developments
+    actual, observed = outcome_since(earlier.paid, later.paid, reach)
+    percentiles = {} if risk is None else outcome_percentiles(valued, actual, observed, risk, simulation)
+    scores = []
+    for method, fit in valued.fits.items():
+        flows = fit.project(earlier)
+        expected = float(within(flows, observed).sum())
+        scores.append(
+            Score(segment, period, method, float(flows.sum()), expected, actual, percentiles.get(method))
+        )
+    declined = [Refusal(segment, period, method, reason) for method, reason in valued.declined.items()]
     return Backtest(tuple(scores), tuple(declined))
+
+
+def outcome_since(earlier: Triangle, later: Triangle, developments: int) -> tuple[float, BoolArray]:
+    """What has been paid since, and the cells of the earlier projection in which it could be seen.
+
+    A claim that was reported late can start the later grid sooner. Nothing was held for it, but it counts.
+    """
+    first = min(earlier.first_origin, later.first_origin)
+    now = _starting_at(later, first)
+    then, added = _starting_at(earlier, first), earlier.first_origin - first
+    known = then.known.copy()
+    known[:added, 0] = now.known[:added, 0]
+    amounts, observed = paid_since(replace(then, known=known), now, developments)
+    return float(amounts.sum()), observed[added:]
+
+
+def _starting_at(triangle: Triangle, first: int) -> Triangle:
+    rows = ((triangle.first_origin - first, 0), (0, 0))
+    return Triangle(triangle.calendar, first, np.pad(triangle.cumulative, rows), np.pad(triangle.known, rows))
 
 
 def summarise(scores: Iterable[Score]) -> list[MethodSummary]:
@@ -107,3 +156,12 @@ def summarise(scores: Iterable[Score]) -> list[MethodSummary]:
         for method, own in errors.items()
     ]
     return sorted(summaries, key=lambda summary: summary.mean_absolute_error)
+
+
+def uniformities(scores: Iterable[Score]) -> dict[str, Uniformity]:
+    """How evenly the outcomes fell, for each method that has percentiles."""
+    percentiles = defaultdict(list)
+    for score in scores:
+        if score.percentile is not None:
+            percentiles[score.method].append(score.percentile)
+    return {method: uniformity(own) for method, own in sorted(percentiles.items())}

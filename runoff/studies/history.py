@@ -12,7 +12,7 @@ from runoff.intake.snapshot import Snapshot
 from runoff.intake.triangles import build_experiences
 from runoff.progress import counted
 from runoff.settings.root import Settings
-from runoff.studies.backtest import Backtest, backtest
+from runoff.studies.backtest import Backtest, backtest_at
 
 _DEFAULT_DATES = 3
 
@@ -36,10 +36,11 @@ def backtest_portfolio(
                     (known, later[known.segment])
                     for known in build_experiences(earlier, queries, settings.cap_of)
                 ]
-    return [
-        backtest(now, [then.paid.as_at_period], settings.for_segment(now.segment), settings.simulation.seed)
-        for then, now in counted(pairs, "valuations")
-    ]
+    backtests = []
+    for then, now in counted(pairs, "valuations"):
+        own = settings.for_segment(now.segment)
+        backtests.append(backtest_at(then, now, own, settings.simulation, own.risk))
+    return backtests
 
 
 def _default_dates(experiences: Sequence[Experience]) -> list[date]:

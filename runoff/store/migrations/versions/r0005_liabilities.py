@@ -1,5 +1,8 @@
 """Liabilities and their uncertainty."""
 
+import sqlalchemy as sa
+from alembic import op
+
 from runoff.store.migrations.operations import COUNT, DATE, NUMBER, TEXT, create_results_table
 
 revision = "r0005"
@@ -30,7 +33,7 @@ def upgrade() -> None:
     create_results_table(
         "one_year_errors", segment=TEXT, ultimate_error=NUMBER, merz_wuthrich=NUMBER, simulated=NUMBER
     )
-    create_results_table("backtest_percentiles", segment=TEXT, valued_at=DATE, method=TEXT, percentile=NUMBER)
+    op.add_column("backtest_scores", sa.Column("percentile", NUMBER))
     create_results_table(
         "calibration_trials",
         process=COUNT,
