@@ -60,6 +60,25 @@ CLASSES = (
 _LOSS_RATIO = 0.7
 
 
+@dataclass(frozen=True)
+class PlantedShift:
+    """From a date on, a segment's payments are multiplied by a factor. Case estimates do not foresee it."""
+
+    segment: str
+    start: date
+    factor: float
+
+    def applied_to(self, transactions: pd.DataFrame) -> pd.DataFrame:
+        shifted = (transactions["kind"] == "payment") & (
+            transactions["transaction_date"] >= pd.Timestamp(self.start)
+        )
+        amounts = transactions["amount"]
+        return transactions.assign(amount=amounts.mask(shifted, (amounts * self.factor).round(2)))
+
+
+DEMO_SHIFT = PlantedShift("workers_compensation", date(2026, 1, 1), 1.25)
+
+
 @dataclass(frozen=True, eq=False)
 class Insurer:
     """The input tables by name. They run past any as-at date, to the last payment."""
@@ -82,10 +101,17 @@ class Insurer:
 
 
 def simulate_insurer(
-    seed: int = 0, first_year: int = 2016, years: int = 11, classes: Sequence[ClaimClass] = CLASSES
+    seed: int = 0,
+    first_year: int = 2016,
+    years: int = 11,
+    classes: Sequence[ClaimClass] = CLASSES,
+    shift: PlantedShift | None = None,
 ) -> Insurer:
     start = np.datetime64(f"{first_year}-01-01")
     parts = [simulate_claims(each, start, years, stream(seed, "insurer", each.name)) for each in classes]
+    if shift is not None:
+        at = [each.name for each in classes].index(shift.segment)
+        parts[at] = (parts[at][0], shift.applied_to(parts[at][1]))
     claims = pd.concat([claims for claims, _ in parts], ignore_index=True)
     transactions = pd.concat([transactions for _, transactions in parts], ignore_index=True)
     transactions = transactions.sort_values("transaction_date", kind="stable", ignore_index=True)
