@@ -21,7 +21,7 @@ def add_parser(commands: Commands, common: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from runoff.audit.approve import approve
-    from runoff.cli.summary import outcome
+    from runoff.operation.outcome import outcome
     from runoff.report.files import write_report
     from runoff.store.database import open_store
     from runoff.store.history import open_run

@@ -24,3 +24,7 @@ def count(text: str) -> int:
 
 def add_direct(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--direct", action="store_true", help="run the same steps without a Prefect server")
+
+
+def add_kind(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument("--kind", choices=("full", "roll-forward"), help="override the cycle's choice")

@@ -22,7 +22,7 @@ def add_parser(commands: Commands, common: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from runoff.cli.launch import configure_prefect
+    from runoff.cli.server import configure_prefect
     from runoff.workspace import Workspace
 
     workspace = Workspace.open(arguments.workspace)

@@ -5,6 +5,7 @@ from typing import Any
 
 from runoff.cli.output import BLOCKED, DONE, print_json, printable, table
 from runoff.experience import TOTAL
+from runoff.operation.outcome import outcome
 from runoff.results.backtest import stored_scores
 from runoff.store.database import open_store
 from runoff.store.history import StoredRun, group, open_run
@@ -30,16 +31,6 @@ def summarise(workspace: Workspace, run_id: str, as_json: bool, **more: Any) -> 
                 )
             )
         return BLOCKED if run.header.status == "blocked" else DONE
-
-
-def outcome(run: StoredRun) -> dict[str, Any]:
-    names = ("run_id", "status", "report_path", "as_at", "kind", "reconciliation", "snapshot_hash", "message")
-    failed = [result.check_name for result in run.rows("check_results") if not result.passed]
-    total = {row.item: row.amount for row in run.rows("liabilities") if row.segment == TOTAL}
-    return {name: getattr(run.header, name) for name in names} | {
-        "failed_checks": failed,
-        "liabilities": total,
-    }
 
 
 def _heading(run: StoredRun) -> str:

@@ -9,9 +9,11 @@ from runoff.experience import Experience
 from runoff.intake.snapshot import Snapshot
 from runoff.results.findings import Findings
 from runoff.run import Run, start_run
+from runoff.tasks.announce import announce
 from runoff.tasks.check import check
 from runoff.tasks.extract import extract
 from runoff.tasks.publish import publish
+from runoff.tasks.readiness import read_history
 from runoff.tasks.reconcile import reconcile
 from runoff.tasks.report import report
 from runoff.tasks.triangles import build_triangles
@@ -23,7 +25,8 @@ Work = Callable[[Run, Snapshot], Findings]
 
 def carry_out(workspace: Workspace, as_at: date, kind: str, work: Work) -> str:
     """Give the run's identifier. A blocked run is published and reported, and then fails its flow."""
-    with start_run(workspace, as_at, kind) as run:
+    read_history(workspace)  # waits out a results database that is briefly away
+    with start_run(workspace, as_at, kind, on_end=announce) as run:
         findings = work(run, extract(run))
         publish(findings)
         report(run)

@@ -31,20 +31,23 @@ class UnreachableError(InputError):
     """A database did not answer. Unlike other bad input, it may be worth another try."""
 
 
+def from_environment(text: str, setting: str, escape: bool = False) -> str:
+    """Fill in each `${NAME}`, percent-encoded if asked."""
+    for name in _VARIABLE.findall(text):
+        if name not in os.environ:
+            raise InputError(f"{setting} reads the environment variable {name}, which is not set.")
+    return _VARIABLE.sub(lambda m: quote(os.environ[m[1]], safe="") if escape else os.environ[m[1]], text)
+
+
 def resolve_url(text: str, folder: Path, setting: str) -> URL:
     """Fill in `${NAME}` from the environment, choose an installed driver, and anchor a SQLite path."""
 
-    def fill(part: str, escape: bool = False) -> str:
-        for name in _VARIABLE.findall(part):
-            if name not in os.environ:
-                raise InputError(f"{setting} reads the environment variable {name}, which is not set.")
-        return _VARIABLE.sub(lambda m: quote(os.environ[m[1]], safe="") if escape else os.environ[m[1]], part)
-
     def escape_password(match: re.Match[str]) -> str:
-        return match[1] + fill(match[2], escape=True).replace("@", "%40") + match[3]
+        return match[1] + from_environment(match[2], setting, escape=True).replace("@", "%40") + match[3]
 
     try:
-        url = make_url(_PASSWORD.sub(escape_password, fill(_PASSWORD.sub(escape_password, text))))
+        filled = from_environment(_PASSWORD.sub(escape_password, text), setting)
+        url = make_url(_PASSWORD.sub(escape_password, filled))
     except (ArgumentError, ValueError):
         raise InputError(
             f"{setting} is not a database URL. Write it as sqlite:///claims.db or "
@@ -137,7 +140,7 @@ def _server_engine(url: URL, writable: bool) -> Engine:
     if "connect_timeout" not in url.query:
         options["connect_args"] = {"connect_timeout": _CONNECT_SECONDS}
     if writable:
-        return create_engine(url, **options)
+        return create_engine(url, pool_pre_ping=True, **options)
     engine = create_engine(url, isolation_level="REPEATABLE READ", **options)
     if backend == "postgresql":
         return engine.execution_options(postgresql_readonly=True)

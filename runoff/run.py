@@ -5,7 +5,7 @@ import json
 import logging
 import platform
 import shutil
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -86,7 +86,9 @@ def check_request(workspace: Workspace, *days: date) -> None:
 
 
 @contextmanager
-def start_run(workspace: Workspace, as_at: date, kind: str) -> Iterator[Run]:
+def start_run(
+    workspace: Workspace, as_at: date, kind: str, on_end: Callable[[Run], None] = lambda run: None
+) -> Iterator[Run]:
     """Hold the workspace and record the start. If the block raises before publishing, record the failure."""
     check_request(workspace, as_at)
     with workspace.locked(), open_store(workspace.results_url) as store:
@@ -111,9 +113,11 @@ def start_run(workspace: Workspace, as_at: date, kind: str) -> Iterator[Run]:
             cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             try:
                 end_run(store, run.id, Ending("failed", workspace.without_secrets(cause)), {})
+                on_end(run)
             except SQLAlchemyError:
                 log.warning("The failure could not be recorded; the next run will mark this one failed.")
             raise
+        on_end(run)
 
 
 def end_run(store: Store, run_id: str, ending: Ending, tables: chain.Tables) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryFile
 
 from filelock import FileLock, Timeout
 from sqlalchemy import URL, Engine
@@ -79,7 +80,11 @@ class Workspace:
             update={"url": shown(self.source_url), "queries": self.queries()}
         )
         results = self.settings.results.model_copy(update={"url": shown(self.results_url)})
-        return self.settings.model_copy(update={"source": source, "results": results})
+        webhook = self.settings.notifications.webhook  # its address is its password
+        notifications = self.settings.notifications.model_copy(update={"webhook": webhook and "${HIDDEN}"})
+        return self.settings.model_copy(
+            update={"source": source, "results": results, "notifications": notifications}
+        )
 
     def without_secrets(self, text: str) -> str:
         for url in (self.settings.source.url, self.settings.results.url):
@@ -87,18 +92,23 @@ class Workspace:
                 text = without_secrets(text, resolve_url(url, self.folder, "url"))
         return text
 
-    @contextmanager
-    def locked(self) -> Iterator[None]:
-        """Wait until no other run has this workspace. The system frees the lock if its holder dies."""
-        lock = FileLock(self.scratch / "run.lock")
+    def make_scratch(self) -> None:
         try:
             self.scratch.mkdir(exist_ok=True)
+            TemporaryFile(dir=self.scratch).close()
+        except OSError as error:
+            raise InputError(f"Cannot write in the workspace {self.folder}: {error.strerror}.") from None
+
+    @contextmanager
+    def locked(self, name: str = "run") -> Iterator[None]:
+        """Wait until no other run has this workspace. The system frees the lock if its holder dies."""
+        self.make_scratch()
+        lock = FileLock(self.scratch / f"{name}.lock")
+        try:
             lock.acquire(blocking=False)
         except Timeout:
             log.info("Waiting for another run in this workspace to finish")
             lock.acquire()
-        except OSError as error:
-            raise InputError(f"Cannot write in the workspace {self.folder}: {error.strerror}.") from None
         try:
             yield
         finally:

@@ -70,7 +70,7 @@ def reconcile(snapshot: Snapshot, queries: Queries, settings: ReconciliationSett
     grouping = {"members": list(members), "groups": list(members.values())}
     supplied = queries.rows("reconciliation/supplied_segments", **grouping)
     dates = [row["period_end"] for row in queries.rows("reconciliation/ledger_dates")]
-    calendar = _ledger_calendar(dates, snapshot, settings)
+    calendar = ledger_calendar(dates, snapshot.as_at, snapshot.calendar, settings)
     if any(row["in_ledger"] for row in supplied) and calendar.months < snapshot.calendar.months:
         calendar = snapshot.calendar  # a triangle cannot be split any finer
 
@@ -102,20 +102,22 @@ def reconcile(snapshot: Snapshot, queries: Queries, settings: ReconciliationSett
     return Reconciliation(tuple(lines), results, status)
 
 
-def _ledger_calendar(dates: Sequence[date], snapshot: Snapshot, settings: ReconciliationSettings) -> Calendar:
+def ledger_calendar(
+    dates: Sequence[date], as_at: date, valuation: Calendar, settings: ReconciliationSettings
+) -> Calendar:
     """The declared grain, or the coarsest on whose period ends the ledger's dates all fall.
 
     A figure at the as-at date may be for part of a period. One date alone shows no spacing, so it cannot
     make the ledger coarser than the valuation, which would hide a missing period.
     """
-    year_end = snapshot.calendar.year_end_month
+    year_end = valuation.year_end_month
     if settings.ledger_grain != "auto":
         return Calendar(settings.ledger_grain, year_end)
     for grain in reversed(MONTHS):
         calendar = Calendar(grain, year_end)
         ends = [day for day in dates if calendar.end(calendar.period_of(day)) == day]
-        fits = set(dates) - set(ends) <= {snapshot.as_at}
-        if fits and (len(ends) > 1 or calendar.months <= snapshot.calendar.months):
+        fits = set(dates) - set(ends) <= {as_at}
+        if fits and (len(ends) > 1 or calendar.months <= valuation.months):
             return calendar
     raise AssertionError("Every month end is the end of a month.")
 

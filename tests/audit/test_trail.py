@@ -20,6 +20,14 @@ expectations:
     kwargs: {column: amount, max_value: 200000}
     severity: warning
 """
+NO_LEDGER = """
+[[waivers]]
+check = "ledger_coverage"
+max_rows = 1
+person = "Finance director"
+reason = "The ledger is being migrated"
+expires = 2200-01-01
+"""
 
 
 @pytest.fixture(scope="module")
@@ -147,9 +155,7 @@ def test_an_unreconciled_run_is_approved_only_with_a_waiver_and_a_rerun_overwrit
     before = project.results("liabilities", first)
     refused = project.runoff("approve", first["run_id"])
     assert (refused.status, "unreconciled" in refused.err) == (2, True)
-    project.configure(
-        f'{QUICK}[[waivers]]\ncheck = "ledger_coverage"\nmax_rows = 1\nperson = "CFO"\nreason = "No ledger"\nexpires = 2200-01-01'
-    )
+    project.configure(QUICK + NO_LEDGER)
     second = project.value()
     assert project.runoff("approve", second["run_id"]).status == 0
     assert second["report_path"] != first["report_path"]

@@ -160,7 +160,7 @@ def plant_in_segments(plant):
     plant.claim("boat", segment="marine", events=[("2019-12-31", "payment", 1.0)], **old)
     plant.expected["segments_reach_as_at"].add(("marine", "2019-12-31"))
 
-    # Forty claims a quarter, each closed in the next; but for a flood of reports, and a quarter with no closures.
+    # Forty claims a quarter, each closed in the next, but for one flood and one quarter of no closures.
     for start in pd.date_range("2017-01-01", AS_AT, freq="QS"):
         day, closing = start.date(), start.date() + timedelta(days=100)
         closing += timedelta(days=92 * (f"{closing:%Y-%m}" == "2019-10"))

@@ -119,7 +119,12 @@ def test_a_named_adjustment_is_a_reconciling_item(against):
 
 
 def test_case_estimates_are_closing_balances_carried_through_quiet_periods(against):
-    events = "A,2019-02-01,case_estimate,80\nB,2019-02-01,case_estimate,5\nA,2019-08-01,case_estimate,30\nB,2019-03-01,case_estimate,0"
+    events = """
+        A,2019-02-01,case_estimate,80
+        A,2019-08-01,case_estimate,30
+        B,2019-02-01,case_estimate,5
+        B,2019-03-01,case_estimate,0
+    """
     tables = TABLES | {"transactions": rows(TRANSACTIONS, events)}
     ledger = "2019-03-31,car,case_estimate,80\n2019-09-30,car,case_estimate,30"
     assert differences(against(ledger, "2019-09-30", tables=tables)) == {("car", "2019-06-30"): 80}

@@ -27,8 +27,8 @@ SCHEMA = [
     " (4, '007', '2019-06-01', NULL, 0.10)",
 ]
 QUERIES = {
-    "claims": "SELECT ref AS claim_id, class AS segment, loss AS accident_date, notified AS report_date, claimant"
-    " FROM files WHERE class LIKE '%ot%' AND ref <> ':none';",
+    "claims": "SELECT ref AS claim_id, class AS segment, loss AS accident_date, notified AS report_date,"
+    " claimant FROM files WHERE class LIKE '%ot%' AND ref <> ':none';",
     "transactions": "SELECT line AS transaction_id, ref AS claim_id, paid_on AS transaction_date,"
     " booked AS booked_date, 'Payment' AS kind, gross AS amount FROM cash",
 }

@@ -153,7 +153,8 @@ def test_identifiers_that_look_like_numbers_or_blanks_stay_distinct_text(tmp_pat
 
 
 def test_a_supplied_triangle_keeps_unknown_cells_and_is_cut_at_the_date(tmp_path):
-    cells = "t,2001,1,,9\nt,2001,2,,9\nt,2001,3,222,9\nt,2001,4,999,9\nt,2002,1,0,8\nt,2002,2,50,8\nt,2004,1,999,7"
+    cells = "t,2001,1,,9\nt,2001,2,,9\nt,2001,3,222,9\nt,2002,1,0,8\nt,2002,2,50,8\n"
+    cells += "t,2001,4,999,9\nt,2004,1,999,7"
     triangles = rows("segment,origin,development,paid,earned_premium", cells)
     experience = experiences_of(take_snapshot(tmp_path, "2003-12-31", YEARS, triangles=triangles))["t"]
     assert known_rows(experience.paid) == [[None, None, 222], [0, 50], []]

@@ -1,0 +1,1 @@
+"""Running unattended: when valuations fall due, and telling people how they went."""
