@@ -56,7 +56,7 @@ def blend_weights(
 
 def explanation(name: str, errors: dict[str, float]) -> str:
     method = METHODS[name]
-    prior = f"Prior weight {method.prior:g}, applied {_SUITED_TO[method.suits]}."
+    prior = f"Prior weight {method.prior:.3g}, applied {_SUITED_TO[method.suits]}."
     if name not in errors:
         return f"{prior} The history is too short to give it a record."
     return (

@@ -75,6 +75,9 @@ _developed = partial(Method, suits="mature", blended=True)
 _expected = partial(Method, suits="young")
 _regression = partial(Method, regression=True)
 _counted = partial(Method, family="counts", prior=0.25, blended=True, regression=True)
+# Static and adaptive forms of one model rest on the same information, so they share one prior.
+_per_claim = partial(_counted, prior=0.25 / 2)
+_per_closure = partial(_counted, prior=0.25 / 3)
 
 METHODS: dict[str, Method] = {
     "chain_ladder": _textbook("Chain ladder (Mack)", lambda _: ChainLadder(), ChainLadderFit),
@@ -98,12 +101,12 @@ METHODS: dict[str, Method] = {
     "projected_case_estimates": _developed(
         "Projected case estimates", ProjectedCaseEstimates, CaseEstimatesFit, "incurred"
     ),
-    "ppci": _counted("Payments per claim incurred", _glm(Ppci), PpciFit),
-    "ppcf": _counted("Payments per claim finalised", _glm(Ppcf), PpcfFit),
+    "ppci": _per_claim("Payments per claim incurred", _glm(Ppci), PpciFit),
+    "ppcf": _per_closure("Payments per claim finalised", _glm(Ppcf), PpcfFit),
     "ppac": _counted("Payments per active claim", _glm(Ppac), PpacFit),
-    "adaptive_ppci": _counted("Adaptive PPCI", _adaptive(AdaptivePpci), AdaptivePpciFit),
-    "adaptive_ppcf": _counted("Adaptive PPCF", _adaptive(AdaptivePpcf), AdaptivePpcfFit),
-    "adaptive_claim_size": _counted(
+    "adaptive_ppci": _per_claim("Adaptive PPCI", _adaptive(AdaptivePpci), AdaptivePpciFit),
+    "adaptive_ppcf": _per_closure("Adaptive PPCF", _adaptive(AdaptivePpcf), AdaptivePpcfFit),
+    "adaptive_claim_size": _per_closure(
         "Adaptive claim sizes", _adaptive(AdaptiveClaimSize), AdaptiveClaimSizeFit
     ),
     "glm": _regression("Payments GLM", _glm(GeneralGlm), GeneralGlmFit),

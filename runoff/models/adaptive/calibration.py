@@ -6,13 +6,14 @@ the starting parameters and of every later step on each observation, and S their
 
     -2 log L = n log(Q / n) + log det(I + S Z'WZ S) + constant        Q the penalised sum of squares
 
-Errors that are not normal enter through the GLM's working response and weights W. A drift is kept only if
-it adds more than 1 to log L, which is Akaike's rule, since a drift that is not there costs accuracy. Its
-size has a half-normal prior, since large drifts by origin and by period can cancel and so fit noise.
+Errors that are not normal enter through the GLM's working response and weights W. Any drift costs 1 in log L,
+which is Akaike's rule, and its size has a half-normal prior, since large drifts by origin and by period can
+cancel and so fit noise. Sizes are averaged by likelihood, so that a new calibration moves them gradually.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
@@ -25,6 +26,8 @@ from runoff.models.adaptive.kalman import State
 from runoff.models.interface import DeclinedError
 
 _HURDLE = 1.0
+_SLIGHT = 0.125
+"""A drift below this share of its usual size is not worth its parameters."""
 _STARTING_SHARE = 0.04
 """Of the history's information, given to the filter's prior so that its first steps are well aimed."""
 _MOST_INFORMATION = 1e8
@@ -44,6 +47,8 @@ class Walk:
     sizes: Sequence[float]
     """To choose among, in rising order. The user's own is the only one."""
     usual_size: float
+    must_be_likeliest: bool = False
+    """Whether it is left out unless the likeliest model has it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,9 +95,11 @@ class History:
 
 
 class Likelihood:
-    """The history as normal data, linearised about `predictor`."""
+    """The history as normal data, linearised about `predictor`. The dispersion is at `least` this much."""
 
-    def __init__(self, history: History, predictor: FloatArray, dispersion: float) -> None:
+    def __init__(
+        self, history: History, predictor: FloatArray, dispersion: float, least: float = 0.0
+    ) -> None:
         evidence, family = history.evidence, history.family
         mean = family.mean(predictor)
         weights = evidence.weight * family.information(mean) / dispersion
@@ -103,6 +110,7 @@ class Likelihood:
             scaled = np.column_stack([*effects, surprises]) * np.sqrt(weights[chosen, None])
             products = products + scaled.T @ scaled
         self._products, self._count = products, len(weights)
+        self._least_scale = least / dispersion
         self._widths = [effect.shape[1] for effect in effects[1:]]
         self._prior_scale = np.sqrt(history.prior.covariance.diagonal())
         self._solved: dict[tuple[float, ...], tuple[FloatArray, float, float]] = {}
@@ -121,7 +129,8 @@ class Likelihood:
 
     def logarithm(self, sizes: tuple[float, ...]) -> float:
         _, squares, determinant = self.solve(sizes)
-        return -float(self._count * np.log(squares) + determinant) / 2
+        scale = max(squares / self._count, self._least_scale)
+        return -float(self._count * np.log(scale) + squares / scale + determinant) / 2
 
     def start(self, sizes: tuple[float, ...], prior: State) -> State:
         """The prior, with a small share of what the history says of the starting parameters."""
@@ -143,12 +152,11 @@ def calibrate(history: History, predictor: FloatArray, least_dispersion: float =
     """`predictor` is that of a fit with no drift."""
     prior, least_dispersion = history.prior, max(least_dispersion, _least_dispersion(history, predictor))
     dispersion = max(_dispersion(history, predictor), least_dispersion)
-    sizes = tuple(walk.sizes[0] for walk in history.walks)
     try:
         # The first round's fit holds the drift, so the second is linearised nearer the truth.
         for is_last in (False, True):
-            likelihood = Likelihood(history, predictor, dispersion)
-            sizes = _best_sizes(likelihood, history.walks, sizes)
+            likelihood = Likelihood(history, predictor, dispersion, least_dispersion)
+            sizes = _sizes(likelihood, history.walks)
             steps, squares, _ = likelihood.solve(sizes)
             freedom = max(len(predictor) - len(prior.mean), len(predictor) / 2)
             dispersion = max(dispersion * squares / freedom, least_dispersion)
@@ -208,18 +216,26 @@ def _least_dispersion(history: History, predictor: FloatArray) -> float:
     return float(history.evidence.weight @ family.information(family.mean(predictor))) / _MOST_INFORMATION
 
 
-def _best_sizes(likelihood: Likelihood, walks: Sequence[Walk], sizes: tuple[float, ...]) -> tuple[float, ...]:
-    """Make the best change to any one size, until none helps."""
+def _sizes(likelihood: Likelihood, walks: Sequence[Walk]) -> tuple[float, ...]:
+    """Find the likeliest sizes one change at a time, then average each over its own alternatives."""
 
     def score(trial: tuple[float, ...]) -> float:
         surprise = sum((size / walk.usual_size) ** 2 for size, walk in zip(trial, walks, strict=True)) / 2
         return likelihood.logarithm(trial) - surprise - _HURDLE * sum(size > 0 for size in trial)
 
+    best = tuple(walk.sizes[0] for walk in walks)
     while True:
         trials = [
-            (*sizes[:at], size, *sizes[at + 1 :]) for at, walk in enumerate(walks) for size in walk.sizes
+            [(*best[:at], size, *best[at + 1 :]) for size in walk.sizes] for at, walk in enumerate(walks)
         ]
-        best = max([sizes, *trials], key=score)
-        if best == sizes:
-            return sizes
-        sizes = best
+        better = max(chain([best], *trials), key=score)
+        if better == best:
+            break
+        best = better
+    sizes = []
+    for walk, likeliest, alternatives in zip(walks, best, trials, strict=True):
+        odds = np.exp([score(trial) - score(best) for trial in alternatives])
+        average = float(np.average(walk.sizes, weights=odds))
+        is_slight = average < _SLIGHT * walk.usual_size
+        sizes.append(likeliest if not likeliest and (is_slight or walk.must_be_likeliest) else average)
+    return tuple(sizes)

@@ -164,7 +164,8 @@ def _walks(plan: Plan, size: int, periods_a_year: int, origins_a_row: int) -> li
         step = given[name]
         if common.any() or any(by_row):
             sizes = (usual * _MULTIPLES).tolist() if step is None else [step]
-            walks.append(Walk(name, common, np.array(by_row), sizes, usual))
+            # A drifting shape doubles the size of the state.
+            walks.append(Walk(name, common, np.array(by_row), sizes, usual, name == "accident_shape"))
     return walks
 
 
