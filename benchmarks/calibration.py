@@ -103,7 +103,8 @@ def calibrate(data: Path) -> None:
     for variation, own in zip(VARIATIONS, np.transpose(percentiles), strict=True):
         found = uniformity(own.tolist())
         print(
-            f"  {variation:8.1%}{found.distance:7.1f}{found.covered_at_75:7.1%}{found.within_central_90:13.1%}"
+            f"  {variation:8.1%}{found.distance:7.1f}{found.covered_at_75:7.1%}"
+            f"{found.within_central_90:13.1%}"
         )
 
 

@@ -68,7 +68,8 @@ def run(arguments: argparse.Namespace) -> int:
     columns = ["Process", "Method", "Histories", "Bias", "75th too low", "75th sufficient", "D"]
     print(table(columns, rows, right=(2, 3, 4, 5, 6)))
     print(
-        f"\nProcess 2 has mean {truth.true_mean:,.0f}, standard deviation {truth.true_standard_deviation:,.0f} "
-        f"and 75th percentile {truth.true_upper_quartile:,.0f}.\n\nReport: {header.report_path}"
+        f"\nProcess 2 has mean {truth.true_mean:,.0f}, standard deviation "
+        f"{truth.true_standard_deviation:,.0f} and 75th percentile {truth.true_upper_quartile:,.0f}."
     )
+    print(f"\nReport: {header.report_path}")
     return DONE

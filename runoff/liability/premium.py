@@ -89,7 +89,7 @@ def _payment_pattern(paid: Triangle, flows: FloatArray) -> FloatArray:
 
 
 def _retained_share(claims: CentralEstimate, experience: Experience, settings: LiabilitySettings) -> float:
-    """History is read over all origins; treaties are taken to continue as for the latest with claims to pay."""
+    """History is read over all origins; treaties continue as for the latest origin with claims to pay."""
     ultimate = experience.paid.latest.sum() + claims.gross.sum()
 
     def recovered(measure: Measure, basis: object, flows: FloatArray) -> float:

@@ -99,8 +99,10 @@ def _correlations(risks: Sequence[SegmentRisk], settings: Settings) -> FloatArra
 
 
 def _allocated_margins(draws: Sequence[FloatArray], ranks: IntArray, settings: MarginSettings) -> list[float]:
-    total, shares = diversification.joined(draws, ranks)
-    return list((margins.risk_margin(total, settings) * shares).tolist())
+    """The total's margin, shared in proportion to the stand-alone margins."""
+    total, _ = diversification.joined(draws, ranks)
+    alone = np.abs([margins.risk_margin(own, settings) for own in draws])
+    return list((margins.risk_margin(total, settings) * ratio(alone, alone.sum(), 1 / len(draws))).tolist())
 
 
 def _premium_items(

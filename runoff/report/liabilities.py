@@ -44,6 +44,7 @@ ASSUMPTIONS = {
     "tail": "Payments beyond the triangle, by half",
     "claims_handling_rate": "Claims handling rate, 1 point",
 }
+_YEARS_DRAWN = 9
 COLUMNS_SHOWN = 5
 """With more segments than this, their figures go in rows of their own."""
 
@@ -160,17 +161,22 @@ def systemic_in_words(segments: Sequence[Segment]) -> list[str]:
     return list(dict.fromkeys(sentences))
 
 
-def cash_flow_chart(total: Segment) -> list[Chart]:
-    """Nothing where no payments are expected."""
+def headline_charts(total: Segment) -> list[Chart]:
+    cost = {
+        "Paid to date": [year.paid for year in total.years],
+        "Outstanding": [year.outstanding for year in total.years],
+    }
+    labels = [year.label for year in total.years]
+    charts = [stacked_bars("Gross ultimate cost by origin year", "Origin year", labels, cost, total.money)]
+    net: dict[str, float] = {}
     years = total.by_year(total.run.rows("liability_flows"), "period_end")
-    net = [
-        sum(
+    for position, (year, rows) in enumerate(years.items()):
+        label = year if position < _YEARS_DRAWN else "Later"
+        net[label] = net.get(label, 0.0) + sum(
             row.gross + row.recoveries + row.reinsurance_recoveries + row.claims_handling_expense
             for row in rows
         )
-        for rows in years.values()
-    ]
-    if not net:
-        return []
-    heading = "Expected net payments, undiscounted"
-    return [stacked_bars(heading, "Payment year", list(years), {"Payments": net}, total.money)]
+    if net:
+        heading, payments = "Expected net payments, undiscounted", {"Payments": list(net.values())}
+        charts.append(stacked_bars(heading, "Payment year", list(net), payments, total.money))
+    return charts

@@ -2,12 +2,12 @@
 
     outcome = systemic x sum over years y of (expected(y) + error x pattern(y)) x inflation(y) x shocks(y)
 
-`error` is a gamma, with the variance that the methods' own simulations and their disagreement give it. Years
+`error` is a shifted gamma, with the variance of the methods' own simulations and their disagreement. Years
 are taken one at a time, so memory grows with the draws alone.
 
 One-year risk puts an actuary in a box at the end of each simulated year. That actuary recognises the share of
-the error that a refitted chain ladder would, carries forward the year's inflation and lasting shocks, and
-discounts on the year-end curve.
+process and parameter error that a refitted chain ladder would, carries forward the year's inflation and its
+lasting systemic change, and discounts on the year-end curve.
 """
 
 from dataclasses import dataclass
@@ -50,7 +50,7 @@ def distribution(
     def rng(source: str) -> np.random.Generator:
         return stream(simulation.seed, "distribution", experience.segment, source)
 
-    draws, recognised = simulation.draws, _recognised_in_a_year(experience)
+    draws, lasting = simulation.draws, _share_of_drift_in_a_year(estimate)
     starts = np.arange(0, len(estimate.years), estimate.periods_a_year)
     gross = np.add.reduceat(estimate.gross.sum(axis=0), starts)
     values = np.add.reduceat(estimate.present_values, starts)
@@ -62,6 +62,8 @@ def distribution(
 
     model = errors.model * settings.model_error
     spread = float(np.hypot(errors.independent, model))
+    seen = np.hypot(errors.independent * _recognised_in_a_year(experience), model * lasting)
+    recognised = min(float(ratio(seen, spread)), 1.0)
     error, error_seen = _error(spread, size, recognised, draws, rng("methods"))
     prices = systemic.inflation(settings, draws, rng("inflation"))
     shocks = (
@@ -86,7 +88,7 @@ def distribution(
     if target is not None:
         so_far = float(ratio(undiscounted.var(), outstanding**2))
         variation = float(np.sqrt(max((target**2 - so_far) / (1 + so_far), 0.0)))
-    level = systemic.level(variation, recognised, draws, rng("systemic"))
+    level = systemic.level(variation, lasting, draws, rng("systemic"))
     undiscounted *= level.outcome
     scale = 1.0 if target is None else float(ratio(target * abs(outstanding), undiscounted.std(ddof=1)))
 
@@ -118,16 +120,25 @@ def _error(
 ) -> tuple[FloatArray, FloatArray]:
     """Draws of the error, and of its expectation after a year, by Wilson and Hilferty's cube of a normal.
 
-    The gamma starts at no payments at all. Where the error is larger than the payments expected, it starts
-    lower: a gamma that wide would put nearly all of its draws at zero.
+    Its skewness is its coefficient of variation: back-tests favour that over the greater skewness of a plain
+    gamma or a lognormal. It cannot take payments below zero, unless the error is larger than they are.
     """
-    base = max(size, spread)
-    root = float(ratio(spread, base)) / 3
+    room = max(size, spread)
+    root = float(ratio(spread, room)) / 6
     seen, unseen = root * rng.standard_normal((2, draws))
     known, hidden = 1 - root**2 + recognised * seen, np.sqrt(1 - recognised**2)
-    outcome = np.maximum(known + hidden * unseen, 0.0) ** 3
-    expectation = np.maximum(known**3 + 3 * known * (hidden * root) ** 2, 0.0)
-    return base * (outcome / outcome.mean() - 1), base * (expectation / expectation.mean() - 1)
+    outcome = np.maximum(2 * (known + hidden * unseen) ** 3 - 1, 0.0)
+    expectation = np.maximum(2 * (known**3 + 3 * known * (hidden * root) ** 2) - 1, 0.0)
+    return room * (ratio(outcome, outcome.mean(), 1) - 1), room * (
+        ratio(expectation, expectation.mean(), 1) - 1
+    )
+
+
+def _share_of_drift_in_a_year(estimate: CentralEstimate) -> float:
+    """Systemic and model error show as a random walk would, each step bearing on all that is unpaid."""
+    sizes = np.abs(estimate.gross.sum(axis=0))
+    variances = (sizes[::-1].cumsum()[::-1] - sizes / 2) ** 2
+    return min(float(np.sqrt(ratio(variances[: estimate.periods_a_year].sum(), variances.sum(), 1.0))), 1.0)
 
 
 def _recognised_in_a_year(experience: Experience) -> float:

@@ -1,7 +1,7 @@
 """Joins the segments' distributions through a correlation matrix (Houltram, 2003, section 4).
 
 Each segment keeps its own draws. They are put in the order of correlated normal scores, a Gaussian copula,
-and added. The total's margin goes back to the segments in proportion to their covariance with the total.
+and added.
 """
 
 from collections.abc import Mapping, Sequence
@@ -31,9 +31,9 @@ def correlation_matrix(segments: Sequence[str], settings: MarginSettings) -> Flo
     if values[0] < -_ROUNDING:
         involved = sorted(segments[at] for at in np.argsort(-np.abs(vectors[:, 0]))[:3])
         raise InputError(
-            f"runoff.toml: margin: the correlation matrix is not positive semi-definite: its least eigenvalue "
-            f"is {values[0]:.3g}, so some mix of segments would have a negative variance. The correlations "
-            f"among {', '.join(map(repr, involved))} conflict most; bring them closer together or to zero."
+            f"runoff.toml: margin: the correlation matrix is not positive semi-definite: its least "
+            f"eigenvalue is {values[0]:.3g}, so some mix of segments would have a negative variance. The "
+            f"correlations among {', '.join(map(repr, involved))} conflict most; bring them nearer to zero."
         )
     return matrix
 

@@ -46,7 +46,7 @@ def chain_ladder_year(triangle: Triangle, draws: int, rng: np.random.Generator) 
 
 
 def _steps(triangle: Triangle) -> tuple[BoolArray, BoolArray, FloatArray]:
-    """Origin by step, those taken within the year and those taken later; and the volume behind each factor."""
+    """Origin by step, those taken within the year and later; and the volume behind each factor."""
     future = triangle.future()[:, 1:]
     in_year = future & (triangle.diagonal[:, 1:] < triangle.origins + triangle.calendar.periods_a_year)
     return in_year, future & ~in_year, (triangle.cumulative[:, :-1] * known_pairs(triangle)).sum(axis=0)

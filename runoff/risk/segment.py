@@ -74,7 +74,7 @@ def simulate_segment(
 def adopted_errors(
     adopted: Fit, experience: Experience, simulation: SimulationSettings, cells: BoolArray | None = None
 ) -> tuple[MethodErrors, dict[int, FloatArray]]:
-    """The errors, and the draws behind them by the identity of their fit. Weightier methods get more draws."""
+    """The errors, and the draws behind them by the identity of their fit. Weightier methods get more."""
     if not isinstance(adopted, AdoptedFit):
         raise TypeError("The adopted estimate must be an AdoptedFit.")
     weights = np.array([member.weights_for(experience).mean() for member in adopted.members])

@@ -15,7 +15,7 @@ Correlation = Annotated[float, Field(ge=-1, le=1)]
 
 
 class Treaty(Section):
-    """Reinsurance of a range of origins. The excess of loss applies first, and the quota share to the rest."""
+    """Reinsurance of a range of origins. The excess of loss applies first, then the quota share."""
 
     quota_share: Share = 0.0
     retention: Annotated[float, Field(gt=0, le=1e18)] | None = None

@@ -1,4 +1,4 @@
-"""Where outcomes fall in their predicted distributions. If those are right, they fall evenly (Meyers, 2019)."""
+"""Where outcomes fall in their distributions. If those are right, they fall evenly (Meyers, 2019)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
