@@ -23,9 +23,12 @@ def regridded(experience: Experience, first_origin: int, developments: int) -> E
     paid = experience.paid
     if paid.first_origin == first_origin and paid.developments >= developments:
         return experience
+    # Triangles of single claims are square, and the model of their sizes relies on it.
+    is_square = paid.origins == paid.developments
+    width = max(developments, paid.as_at_period - first_origin + 1 if is_square else paid.developments)
 
     def cells(values: FloatArray) -> FloatArray:
-        return resized(moved(values, paid.first_origin, first_origin), max(developments, paid.developments))
+        return resized(moved(values, paid.first_origin, first_origin), width)
 
     def triangle(old: Triangle) -> Triangle:
         return Triangle(old.calendar, first_origin, cells(old.cumulative), cells(old.known * 1.0) > 0)

@@ -59,9 +59,15 @@ def _hindcast(adopted: AdoptedFit, before: Experience, experience: Experience) -
     for member in sorted(adopted.members, key=lambda member: _is_filter(member.fit)):
         weight = member.weights_for(before) * (weights == 0 if _is_filter(member.fit) else 1)
         if weight.any():
-            flows += weight * member.fit.project(before)[:, 0] * _deflator(member.fit, before, experience)
+            flows += weight * _next_period(member.fit, before, experience)
             weights += weight
     return ratio(flows, weights)
+
+
+def _next_period(fit: Fit, before: Experience, experience: Experience) -> FloatArray:
+    if isinstance(fit, RolledFit) and _is_filter(fit):
+        fit, before = fit.body, experience.as_at(before.paid.as_at_period)
+    return fit.project(before)[:, 0] * _deflator(fit, before, experience)
 
 
 def _is_filter(fit: Fit) -> bool:

@@ -81,7 +81,12 @@ def _revised(
     unrevised = with_members(carried, RolledFit.unrevised)
     if settings.strategy == "full_roll_forward" or last_fitted(carried) == experience.paid.as_at_period:
         return unrevised
-    factors = relativities(_emergence(unrevised, experience), settings)
+    emergence = _emergence(unrevised, experience)
+    if not (emergence.expected > 0).any():
+        raise DeclinedError("No payment was expected in the new periods, so there is nothing to compare.")
+    if settings.strategy == "adaptive_filter" and not emergence.variance.any():
+        raise DeclinedError("There is too little history to measure how payments vary.")
+    factors = relativities(emergence, settings)
     if settings.strategy != "adaptive_filter":
         # An average says nothing of development periods beyond the data; a level applies to them all.
         factors = np.append(factors, 1.0)
@@ -114,8 +119,6 @@ def _emergence(unrevised: AdoptedFit, experience: Experience) -> Emergence:
     fitted = last_fitted(unrevised) - paid.first_origin
     since, past = np.arange(max(fitted + 1, 0), paid.origins), history_of(fitted)
     variance = series.variance * payment_scales(series, experience, fitted)
-    if not diagonals(variance, since).any():
-        raise DeclinedError("There is too little history, or too little is expected, to weigh new payments.")
     seen = diagonals(series.used * 1.0, past).sum(axis=0)
     before = diagonals(series.expected, past).sum(axis=0) / np.maximum(seen, 1)
     actual, expected = diagonals(series.actual, since), diagonals(series.expected, since)
