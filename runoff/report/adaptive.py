@@ -12,7 +12,7 @@ from runoff.store.history import Row, group
 
 _NORMAL_90 = 1.645
 _PATHS = {
-    "inflation": ("Superimposed inflation, as estimated at each date", "Payment period", "% a year"),
+    "inflation": ("Superimposed inflation at each date", "Payment period", "% a year"),
     "inflation_by_operational_time": (
         "Superimposed inflation by operational time",
         "Operational time",
@@ -110,16 +110,17 @@ def _path(estimates: list[Estimate], heading: str, across: str, unit: str) -> Ch
 
 
 def _latest_diagonal(rows: list[Row], across: str) -> Chart:
-    chart = Chart("The latest diagonal, and the fit before and after it")
+    chart = Chart("Fit to the latest diagonal")
     actual, before, after = np.array(
         [np.array([row.actual, row.expected_before, row.expected_after]) / row.volume for row in rows]
     ).T
+    places, step = [row.position for row in rows], -(-len(rows) // 3)
     divisor, unit = (1000, "Thousands a claim") if actual.max() >= 5000 else (1, "Amount a claim")
     with drawing(chart, across, unit, small=True) as axes:
-        axes.plot(actual / divisor, color=BLUE, marker=".", linestyle="", label="Actual")
-        axes.plot(before / divisor, color=GREY, linestyle="--", label="Before")
-        axes.plot(after / divisor, color=VERMILION, label="After")
-        label_some(axes, [row.label for row in rows], 4)
+        axes.plot(places, actual / divisor, color=BLUE, marker=".", linestyle="", label="Actual")
+        axes.plot(places, before / divisor, color=GREY, linestyle="--", label="Before")
+        axes.plot(places, after / divisor, color=VERMILION, label="After")
+        axes.set_xticks(places[::step], [row.label for row in rows[::step]])
         _legend(axes)
     return chart
 

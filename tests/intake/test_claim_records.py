@@ -3,7 +3,7 @@
 import pytest
 
 from runoff.models.adaptive.claims import paid_on_open_claims
-from runoff.models.adaptive.resuming import hash_of
+from runoff.models.adaptive.resuming import experience_hash
 from tests.snapshots import CLAIMS, TRANSACTIONS, experiences_of, rows, take_snapshot
 
 FIRST = 2020 * 4
@@ -54,4 +54,4 @@ def test_cutting_at_an_earlier_date_gives_what_an_extract_then_would_have(tmp_pa
         cut = whole.as_at(FIRST + quarter)
         for part in ("reported", "finalised", "paid_later"):
             assert listed(getattr(cut.claims, part)) == listed(getattr(then.claims, part))
-        assert quarter == 0 or hash_of(cut) == hash_of(then)
+        assert quarter == 0 or experience_hash(cut) == experience_hash(then)

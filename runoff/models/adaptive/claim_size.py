@@ -28,7 +28,7 @@ from runoff.models.adaptive.closures import (
     with_latest_closures,
 )
 from runoff.models.adaptive.evolving import EvolvingModel
-from runoff.models.adaptive.resuming import AdaptiveFit, AdaptiveModel
+from runoff.models.adaptive.resuming import AdaptiveFit, AdaptiveModel, experience_hash
 from runoff.models.adaptive.starting import Plan, damping_of, start_filter
 from runoff.models.glm.claim_numbers import Reports, fit_claim_numbers
 from runoff.models.glm.design import INTERCEPT, Cells, Timeline
@@ -81,6 +81,9 @@ class AdaptiveClaimSizeFit(AdaptiveFit):
     @property
     def filters(self) -> tuple[EvolvingModel, ...]:
         return (self.payments, self.closures)
+
+    def hash_of(self, experience: Experience) -> str:
+        return experience_hash(experience)
 
     def with_latest_diagonal(self, experience: Experience) -> Self:
         experience, model = claims.on_first_finalisations(experience), self.payments

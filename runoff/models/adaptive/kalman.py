@@ -47,6 +47,10 @@ def transposed(matrix: FloatArray) -> FloatArray:
     return matrix.swapaxes(-1, -2)
 
 
+def _solve(system: FloatArray, sides: FloatArray) -> FloatArray:
+    return np.asarray(np.linalg.solve(system, sides), dtype=np.float64)
+
+
 def advance(state: State, drift: FloatArray, transition: FloatArray | None = None) -> State:
     """The system equation. With no transition matrix the parameters follow a random walk."""
     if transition is None:
@@ -78,17 +82,17 @@ class Regression:
         """The vector whose product with the prior covariance is the revision of the parameters."""
         scaled = (self._root * surprises)[..., None]
         if self._by_observation:
-            return np.asarray(transposed(self._design) @ np.linalg.solve(self._system, scaled))[..., 0]
-        return np.asarray(np.linalg.solve(self._system, transposed(self._design) @ scaled), float)[..., 0]
+            return (transposed(self._design) @ _solve(self._system, scaled))[..., 0]
+        return _solve(self._system, transposed(self._design) @ scaled)[..., 0]
 
     def covariance(self) -> FloatArray:
         if self._by_observation:
             # Joseph's form: a sum of squares, which rounding cannot make negative.
-            gain = transposed(np.linalg.solve(self._system, self._spread))
+            gain = transposed(_solve(self._system, self._spread))
             kept = np.eye(gain.shape[-2]) - gain @ self._design
             revised = kept @ self._covariance @ transposed(kept) + gain @ transposed(gain)
         else:
-            revised = np.linalg.solve(transposed(self._system), self._covariance)
+            revised = _solve(transposed(self._system), self._covariance)
         return np.asarray((revised + transposed(revised)) / 2)
 
     def log_determinant(self) -> FloatArray:

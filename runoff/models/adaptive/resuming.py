@@ -7,7 +7,7 @@ a stored state gives the same figures as filtering again, whichever valuations w
 
 from abc import ABC, abstractmethod
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from hashlib import sha256
 from typing import Self
 
@@ -50,6 +50,10 @@ class AdaptiveFit(Fit, ABC):
     def filters(self) -> tuple[EvolvingModel, ...]:
         return (self.payments,)
 
+    def hash_of(self, experience: Experience) -> str:
+        """Of all that the filter reads."""
+        return experience_hash(replace(experience, claims=None))
+
     @abstractmethod
     def with_latest_diagonal(self, experience: Experience) -> Self:
         """Add the diagonal that follows the fit's date, which is the experience's last."""
@@ -67,7 +71,7 @@ class AdaptiveFit(Fit, ABC):
         diagnostics = described(fit.filters, fit.indexation, experience).joined(
             Diagnostics(notes=fit.assumptions)
         )
-        return fit.model_copy(update={"data_hash": hash_of(experience), "diagnostics": diagnostics})
+        return fit.model_copy(update={"data_hash": self.hash_of(experience), "diagnostics": diagnostics})
 
 
 @dataclass(frozen=True)
@@ -98,10 +102,10 @@ class AdaptiveModel(ABC):
         self.require(experience)
         paid, then = experience.paid, experience.calendar.label(previous.as_at_period)
         is_within = paid.first_origin <= previous.as_at_period <= paid.as_at_period
-        if not is_within or previous.data_hash != hash_of(experience.as_at(previous.as_at_period)):
-            note = f"The history to {then} has been restated, so it was filtered again."
-        elif previous.settings_hash != self._settings_hash:
+        if previous.settings_hash != self._settings_hash:
             note = f"The settings have changed since {then}, so the history was filtered again."
+        elif not is_within or previous.data_hash != previous.hash_of(experience.as_at(previous.as_at_period)):
+            note = f"The history to {then} has been restated, so it was filtered again."
         elif previous.calibrated_at != _latest_year_end(experience):
             note = f"The filter was due to be calibrated after {then}, so the history was filtered again."
         else:
@@ -113,8 +117,7 @@ class AdaptiveModel(ABC):
         return sha256((self.glm.model_dump_json() + self.settings.model_dump_json()).encode()).hexdigest()
 
 
-def hash_of(experience: Experience) -> str:
-    """Of all that a filter reads."""
+def experience_hash(experience: Experience) -> str:
     triangles = [experience.triangles[name] for name in _FILTERED if name in experience.triangles]
     arrays = [part for triangle in triangles for part in (triangle.cumulative, triangle.known)]
     arrays += [part for part in (experience.exposure, experience.inflation) if part is not None]

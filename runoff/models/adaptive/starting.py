@@ -175,4 +175,5 @@ def _given_steps(drift: Preset | DriftSettings) -> dict[str, float | None]:
     if drift == "auto":
         return dict(DriftSettings())
     # A preset is a quarter's step, and four of those make twice the standard deviation.
-    return dict.fromkeys(DriftSettings.model_fields, 0.0) | {"payment_level": 2 * PRESETS.get(drift, 0.0)}
+    step = 2 * PRESETS.get(drift, 0.0)
+    return {walk: step if walk == "payment_level" else 0.0 for walk in DriftSettings.model_fields}
