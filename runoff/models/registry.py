@@ -21,6 +21,7 @@ from runoff.models.glm.ppcf import Ppcf, PpcfFit
 from runoff.models.glm.ppci import Ppci, PpciFit
 from runoff.models.glm.ptf import Ptf, PtfFit
 from runoff.models.glm.separation import Separation, SeparationFit
+from runoff.models.houltram_bootstrap import HoultramBootstrap, HoultramBootstrapFit
 from runoff.models.incurred import IncurredFit, OnIncurred
 from runoff.models.interface import Fit, Model
 from runoff.models.large_claims import LoadedFit
@@ -48,6 +49,8 @@ class Method:
     """The origins to which the blend applies it most."""
     prior: float = 1.0
     """Its weight in a blend before maturity and its record are counted; see docs/evidence.md."""
+    automatic: bool = True
+    """Whether it is fitted when `methods` is "auto"."""
     blended: bool = False
     """Whether it is in the blend when `methods` is "auto"."""
     reference: bool = False
@@ -82,6 +85,9 @@ _per_closure = partial(_counted, prior=0.25 / 3)
 METHODS: dict[str, Method] = {
     "chain_ladder": _textbook("Chain ladder (Mack)", lambda _: ChainLadder(), ChainLadderFit),
     "odp_bootstrap": _textbook("ODP bootstrap", lambda _: OdpBootstrap(), OdpBootstrapFit),
+    "houltram_bootstrap": _textbook(
+        "Houltram's bootstrap", lambda _: HoultramBootstrap(), HoultramBootstrapFit, automatic=False
+    ),
     "odp_glm": _textbook("ODP GLM", _glm(OdpGlm), CrossClassifiedFit, regression=True),
     "gamma_glm": _textbook("Gamma GLM", _glm(GammaGlm), CrossClassifiedFit, regression=True),
     "selected_chain_ladder": _developed(
@@ -122,7 +128,8 @@ def title(method: str) -> str:
 
 def check_methods(settings: ModelSettings) -> tuple[str, ...]:
     """The methods that the settings ask for. An unknown one, there or in the weights, is an `InputError`."""
-    names = tuple(METHODS if settings.methods == "auto" else dict.fromkeys(settings.methods))
+    automatic = [name for name, method in METHODS.items() if method.automatic]
+    names = tuple(automatic if settings.methods == "auto" else dict.fromkeys(settings.methods))
     if not names:
         raise InputError('The setting methods is empty. List at least one method, or set it to "auto".')
     weighted = [name for weighting in settings.weights for name in weighting.methods]

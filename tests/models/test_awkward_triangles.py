@@ -78,7 +78,7 @@ def test_unknown_early_history_gives_no_link_ratio():
 def test_with_one_origin_or_one_diagonal_methods_say_why_and_the_fallback_is_stated(rows):
     incurred = [[cell and cell + 40 for cell in row] for row in rows]
     segment = valued(experience_of(rows, incurred=incurred))
-    assert set(segment.declined) == set(METHODS)
+    assert set(segment.declined) == {name for name, method in METHODS.items() if method.automatic}
     assert "two development periods" in segment.declined["chain_ladder"]
     assert segment.fits["adopted"].project(segment.experience).sum() == 40 * len(rows)
     assert "case estimates" in segment.fits["adopted"].diagnostics.warnings[0]
