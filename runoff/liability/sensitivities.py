@@ -17,7 +17,7 @@ def sensitivities(estimate: CentralEstimate, paid: Triangle) -> dict[tuple[str, 
     index = price_index(estimate.inflation_rates, periods, year)
     tail = float((estimate.net * beyond_triangle(paid, periods)).sum(axis=0) @ estimate.discount_factors)
     gross = float(estimate.gross.sum(axis=0) @ estimate.discount_factors)
-    effects = {}
+    effects: dict[tuple[str, float], float] = {}
     for sign in (-1, 1):
         change = sign * POINT
         rates = tuple(rate + change for rate in estimate.inflation_rates)

@@ -40,10 +40,13 @@ def _totals(experience: Experience, grid: tuple[int, int], draws: int, seed: int
     residuals, used = np.zeros(grid), np.zeros(grid, bool)
     residuals[corner], used[corner], _ = standardised_residuals(fit.development, paid)
     past = np.flatnonzero(np.add.outer(np.arange(grid[0]), np.arange(grid[1])) < grid[0])
-    shared, own = stream(seed, "synchronous"), stream(seed, "synchronous", experience.segment)
+    shared = stream(seed, "synchronous")
     chunk, totals = max(1, _CHUNK_CELLS // residuals.size), []
     for done in range(0, draws, chunk):
-        cells = shared.choice(past, (min(chunk, draws - done), *grid))[:, corner[0], corner[1]]
-        drawn = np.where(used.flat[cells], residuals.flat[cells], own.choice(fit.residuals, cells.shape))
+        first, second = shared.random((2, min(chunk, draws - done), *grid))[..., corner[0], corner[1]]
+        cells = past[(first * len(past)).astype(int)]
+        # Where the segment has no residual in the chosen cell, it takes one from among its own.
+        instead = fit.residuals[(second * len(fit.residuals)).astype(int)]
+        drawn = np.where(used.flat[cells], residuals.flat[cells], instead)
         totals.append(fit.resampled(paid, drawn).sum(axis=(1, 2)))
     return np.concatenate(totals)

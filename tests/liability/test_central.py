@@ -3,7 +3,6 @@ from datetime import date
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from runoff.errors import InputError
 from runoff.liability.central import central_estimate, mean_term
@@ -64,24 +63,25 @@ def test_a_small_liability_matches_the_arithmetic_at_every_step():
         "within_year": within_year,
         "beyond_year": estimate - within_year,
     }
-    assert {item: total.items[item] for item in expected} == approx(expected)
-    assert total.measures["undiscounted"]["mean_term"] == approx((210 * 0.5 + 90 * 1.5) / 300)
+    assert {item: total.items[item] for item in expected} == pytest.approx(expected)
+    assert total.measures["undiscounted"]["mean_term"] == pytest.approx((210 * 0.5 + 90 * 1.5) / 300)
     # The chain ladder fits exactly, which leaves the lognormal systemic error alone.
     margin = estimate * (np.exp(0.67449 * np.sqrt(np.log(1.01)) - np.log(1.01) / 2) - 1)
-    assert total.items["risk_margin"] == approx(margin, rel=0.015)
-    assert total.items["provision"] == approx(estimate + total.items["risk_margin"])
+    assert total.items["risk_margin"] == pytest.approx(margin, rel=0.015)
+    assert total.items["provision"] == pytest.approx(estimate + total.items["risk_margin"])
 
 
 def test_with_no_economy_the_estimate_is_the_outstanding_amount_and_says_so():
     segment = provided([small()]).segments[0]
-    assert segment.items["central_estimate"] == segment.items["current_values"] == approx(300)
-    assert "nominal" in segment.notes[0] and "undiscounted" in segment.notes[1]
+    assert segment.items["central_estimate"] == segment.items["current_values"] == pytest.approx(300)
+    assert "nominal" in segment.notes[0]
+    assert "undiscounted" in segment.notes[1]
 
 
 def test_the_settings_can_replace_or_set_aside_the_curve():
     assert central("[liabilities]\ndiscount = false", economy=Economy(CURVE)).amount == 300
     flat = central("[liabilities]\ndiscount_rate = 0.1", economy=Economy(CURVE))
-    assert flat.amount == approx(210 / 1.1**0.5 + 90 / 1.1**1.5)
+    assert flat.amount == pytest.approx(210 / 1.1**0.5 + 90 / 1.1**1.5)
 
 
 def test_an_old_curve_is_used_with_a_warning():
@@ -91,8 +91,8 @@ def test_an_old_curve_is_used_with_a_warning():
 
 def test_quarterly_payments_fall_in_the_middle_of_each_quarter():
     estimate = replace(central(economy=Economy(Curve((1.0,), (0.1,)))), periods_a_year=4)
-    assert estimate.amount == approx(210 / 1.1**0.125 + 90 / 1.1**0.375)
-    assert mean_term(estimate) == approx(0.2)
+    assert estimate.amount == pytest.approx(210 / 1.1**0.125 + 90 / 1.1**0.375)
+    assert mean_term(estimate) == pytest.approx(0.2)
 
 
 def test_excess_of_loss_cedes_case_estimates_by_claim_and_the_rest_at_burning_cost():
@@ -100,12 +100,12 @@ def test_excess_of_loss_cedes_case_estimates_by_claim_and_the_rest_at_burning_co
     toml = "[liabilities]\nreinsurance = [{retention = 50, limit = 60}]"
     ceded = central(toml, economy=Economy(large_claims=claims)).reinsurance.sum(axis=1)
     burning_cost = 26 / (180 + 340)
-    assert ceded == approx([0, (60 - 40) * burning_cost, 60 + (240 - 150) * burning_cost])
+    assert ceded == pytest.approx([0, (60 - 40) * burning_cost, 60 + (240 - 150) * burning_cost])
 
 
 def test_a_quota_share_covers_its_own_origins_only():
     toml = "[liabilities]\nreinsurance = [{quota_share = 0.5, first_origin = 2003}]"
-    assert central(toml).amount == approx(60 + 120)
+    assert central(toml).amount == pytest.approx(60 + 120)
 
 
 @pytest.mark.parametrize(
@@ -127,10 +127,12 @@ def test_each_sensitivity_is_the_change_worked_directly():
     flows = FLOWS + np.array([[10, 0], [0, 0], [0, 0]])
     effects = sensitivities(central(economy=Economy(CURVE), flows=flows), small().paid)
     value = 220 * FIRST + 90 * SECOND
-    assert effects["discount_rates", 0.01] == approx(220 / 1.05**0.5 + 90 / 1.06**1.5 - value)
-    assert effects["inflation", 0.01] == approx(220 * FIRST * 1.01**0.5 + 90 * SECOND * 1.01**1.5 - value)
-    assert effects["tail", 0.5] == approx(5 * FIRST)
-    assert (effects["claims_handling_rate", -0.01], effects["claims_handling_rate", 0.01]) == approx(
+    assert effects["discount_rates", 0.01] == pytest.approx(220 / 1.05**0.5 + 90 / 1.06**1.5 - value)
+    assert effects["inflation", 0.01] == pytest.approx(
+        220 * FIRST * 1.01**0.5 + 90 * SECOND * 1.01**1.5 - value
+    )
+    assert effects["tail", 0.5] == pytest.approx(5 * FIRST)
+    assert (effects["claims_handling_rate", -0.01], effects["claims_handling_rate", 0.01]) == pytest.approx(
         (0, value / 100)
     )
 
@@ -141,14 +143,14 @@ def test_the_premium_liability_is_the_unearned_premium_at_the_recent_loss_ratio(
     items = provided([experience], toml, economy).total.items
     # A loss ratio of 60%, paid as 100, 50 and 30 in every 180.
     estimate = 300 * 1.1 * (100 / 1.1**0.5 + 50 / 1.1**1.5 + 30 / 1.1**2.5) / 180
-    assert items["premium_central_estimate"] == approx(estimate)
+    assert items["premium_central_estimate"] == pytest.approx(estimate)
     margin = estimate * (np.exp(0.67449 * np.sqrt(np.log(1.04)) - np.log(1.04) / 2) - 1)
-    assert items["premium_risk_margin"] == approx(margin, rel=0.06)
+    assert items["premium_risk_margin"] == pytest.approx(margin, rel=0.06)
 
 
 def test_unexpired_exposure_is_costed_at_the_recent_cost_for_each_unit():
     settings = Settings.from_toml("[liabilities.premium]\nunexpired_exposure = 4").liabilities
     found = premium_liability(central(), small(exposure=[10, 20, 30]), Economy(), settings)
-    assert found.amount == approx(4 * 18)
+    assert found.amount == pytest.approx(4 * 18)
     with pytest.raises(InputError, match="no exposure"):
         premium_liability(central(), small(), Economy(), settings)

@@ -2,7 +2,6 @@ import pickle
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from runoff.errors import InputError
 from runoff.liability.economy import Curve, Economy
@@ -24,31 +23,30 @@ def variation(draws):
 
 def test_merz_and_wuthrichs_error_comes_out_by_formula_and_by_re_reserving(shared_data):
     risk = simulated(experience_of(published_rows(shared_data, "merz-wuthrich-2008")), NO_EXTRAS)
-    assert risk.chain_ladder_year.merz_wuthrich == approx(81_081, abs=1)
-    assert risk.chain_ladder_year.simulated == approx(81_081, rel=0.05)
-    assert risk.distribution.draws["one_year"].std() == approx(81_081, rel=0.05)
+    assert risk.chain_ladder_year.merz_wuthrich == pytest.approx(81_081, abs=1)
+    assert risk.chain_ladder_year.simulated == pytest.approx(81_081, rel=0.05)
+    assert risk.distribution.draws["one_year"].std() == pytest.approx(81_081, rel=0.05)
 
 
 def test_taylor_and_ashes_errors_and_their_split_are_the_published_ones(shared_data):
     experience = experience_of(published_rows(shared_data, "taylor-ashe"))
     risk = simulated(experience, NO_EXTRAS)
     # Mack's 2,447,095 is process error of 1,878,292 and parameter error of 1,568,532.
-    assert risk.estimates["chain_ladder"].errors.total == approx(2_447_095, abs=1)
-    assert risk.distribution.variances["process"] ** 0.5 == approx(1_878_292, rel=0.1)
-    assert risk.distribution.variances["parameter"] ** 0.5 == approx(1_568_532, rel=0.1)
+    assert risk.estimates["chain_ladder"].errors.total == pytest.approx(2_447_095, abs=1)
+    assert risk.distribution.variances["process"] ** 0.5 == pytest.approx(1_878_292, rel=0.1)
+    assert risk.distribution.variances["parameter"] ** 0.5 == pytest.approx(1_568_532, rel=0.1)
     bootstrap = simulated(experience, models='[models]\nmethods = ["odp_bootstrap"]\n')
-    assert bootstrap.estimates["odp_bootstrap"].errors.total == approx(2_945_661, rel=0.04)
+    assert bootstrap.estimates["odp_bootstrap"].errors.total == pytest.approx(2_945_661, rel=0.04)
 
 
 def test_the_default_distribution_has_the_estimates_mean_and_leans_right():
     risk = simulated(with_case_estimates(), economy=Economy(Curve((1.0,), (0.05,))), models="")
     draws, variances = risk.distribution.draws, risk.distribution.variances
-    assert draws["undiscounted"].mean() == approx(risk.estimates["adopted"].outstanding)
-    assert draws["discounted"].mean() == draws["one_year"].mean() == approx(risk.central.amount)
+    assert draws["undiscounted"].mean() == pytest.approx(risk.estimates["adopted"].outstanding)
+    assert draws["discounted"].mean() == draws["one_year"].mean() == pytest.approx(risk.central.amount)
     assert draws["one_year"].std() < draws["discounted"].std() < draws["undiscounted"].std()
-    assert min(variances.values()) > 0 and sum(variances.values()) == approx(
-        draws["undiscounted"].var(ddof=1)
-    )
+    assert min(variances.values()) > 0
+    assert sum(variances.values()) == pytest.approx(draws["undiscounted"].var(ddof=1))
     low, middle, high = np.quantile(draws["undiscounted"], [0.05, 0.5, 0.95])
     assert high - middle > middle - low
     assert pickle.loads(pickle.dumps(risk)).central.amount == risk.central.amount
@@ -66,7 +64,7 @@ def test_the_default_distribution_has_the_estimates_mean_and_leans_right():
             0.05 * np.hypot(300, 90) / 300,
         ),
         (
-            "shocks = {permanent_chance = 0, temporary_chance = 0.25, temporary_size = 0.1, trend_chance = 0}",
+            "shocks = {permanent_chance = 0, temporary_chance = 0.25, trend_chance = 0}",
             0.05 * np.hypot(210, 90) / 300,
         ),
         (
@@ -77,26 +75,27 @@ def test_the_default_distribution_has_the_estimates_mean_and_leans_right():
 )
 def test_systemic_error_is_there_however_large_and_steady_the_portfolio(toml, expected):
     risk = simulated(named("vast", EXACT, 1e9), f"[risk]\ninflation_volatility = 0\n{toml}")
-    assert variation(risk.distribution.draws["undiscounted"]) == approx(expected, rel=0.04)
+    assert variation(risk.distribution.draws["undiscounted"]) == pytest.approx(expected, rel=0.04)
 
 
 def test_inflation_surprises_persist_and_the_year_end_sees_only_the_first():
     draws = simulated(named("a", EXACT), "[risk]\nsystemic = 0").distribution.draws
     first, second = 210 * 0.5 + 90 * (1 + 0.6 / 2), 90 * 0.5
-    assert draws["undiscounted"].std() == approx(0.01 * np.hypot(first, second), rel=0.03)
-    assert draws["one_year"].std() == approx(0.01 * first, rel=0.03)
+    assert draws["undiscounted"].std() == pytest.approx(0.01 * np.hypot(first, second), rel=0.03)
+    assert draws["one_year"].std() == pytest.approx(0.01 * first, rel=0.03)
 
 
 def test_interest_rates_move_one_year_risk_and_not_the_margin():
     draws = simulated(named("a", EXACT), NO_EXTRAS, Economy(Curve((1.0,), (0.05,)))).distribution.draws
-    assert draws["discounted"].std() == approx(0, abs=1e-9)
-    assert draws["one_year"].std() == approx(0.01 * 0.5 * 90 / 1.05**1.5, rel=0.03)
+    assert draws["discounted"].std() == pytest.approx(0, abs=1e-9)
+    assert draws["one_year"].std() == pytest.approx(0.01 * 0.5 * 90 / 1.05**1.5, rel=0.03)
 
 
 @pytest.mark.parametrize("target", [0.05, 0.4])
 def test_the_whole_can_be_scaled_to_a_given_variation(target):
     draws = simulated(named("a"), f"[risk]\ntotal_variation = {target}").distribution.draws["undiscounted"]
-    assert variation(draws) == approx(target, rel=1e-3) and draws.min() > 0
+    assert variation(draws) == pytest.approx(target, rel=1e-3)
+    assert draws.min() > 0
 
 
 @pytest.mark.parametrize(
@@ -114,18 +113,18 @@ def test_empty_and_wild_triangles_give_finite_figures_that_add_up(rows):
     total = provision.total
     assert all(np.isfinite(draws).all() for draws in total.distribution.draws.values())
     assert np.isfinite([value for own in total.measures.values() for value in own.values()]).all()
-    assert total.distribution.draws["discounted"].mean() == approx(total.items["central_estimate"])
+    assert total.distribution.draws["discounted"].mean() == pytest.approx(total.items["central_estimate"])
     assert total.items["risk_margin"] >= 0
 
 
 def test_margins_and_tail_measures_of_a_known_sample():
     even = np.arange(101.0)
     assert risk_margin(even, MarginSettings()) == 25
-    assert risk_margin(even, MarginSettings(sufficiency=0.55, floor=False)) == approx(5)
-    assert risk_margin(even, MarginSettings(sufficiency=0.55)) == approx(even.std(ddof=1) / 2)
-    assert confidence(even, 30.5) == approx(81 / 101)
+    assert risk_margin(even, MarginSettings(sufficiency=0.55, floor=False)) == pytest.approx(5)
+    assert risk_margin(even, MarginSettings(sufficiency=0.55)) == pytest.approx(even.std(ddof=1) / 2)
+    assert confidence(even, 30.5) == pytest.approx(81 / 101)
     found = tail_measures(even, 0.9)
-    assert (found["value_at_risk"], found["tail_value_at_risk"]) == approx((40, 45))
+    assert (found["value_at_risk"], found["tail_value_at_risk"]) == pytest.approx((40, 45))
 
 
 def test_the_monte_carlo_error_is_the_margins_spread_from_seed_to_seed():
@@ -133,7 +132,7 @@ def test_the_monte_carlo_error_is_the_margins_spread_from_seed_to_seed():
         provided([named("a")], f"[simulation]\ndraws = 2000\nseed = {seed}").total for seed in range(30)
     ]
     stated = np.mean([total.measures["discounted"]["monte_carlo_error"] for total in totals])
-    assert stated == approx(np.std([total.items["risk_margin"] for total in totals]), rel=0.35)
+    assert stated == pytest.approx(np.std([total.items["risk_margin"] for total in totals]), rel=0.35)
 
 
 @pytest.mark.parametrize("correlation", [0, 0.25, 1])
@@ -142,11 +141,11 @@ def test_two_like_segments_diversify_as_their_correlation_says(correlation):
     first, second = (each.distribution.draws["discounted"].std() for each in provision.segments)
     total = provision.total
     expected = np.sqrt(first**2 + second**2 + 2 * correlation * first * second)
-    assert total.distribution.draws["discounted"].std() == approx(expected, rel=0.02)
-    assert total.items["risk_margin"] == approx(
+    assert total.distribution.draws["discounted"].std() == pytest.approx(expected, rel=0.02)
+    assert total.items["risk_margin"] == pytest.approx(
         risk_margin(total.distribution.draws["discounted"], MarginSettings())
     )
-    assert (total.items["diversification"] == approx(0, abs=1e-6)) == (correlation == 1)
+    assert (total.items["diversification"] == pytest.approx(0, abs=1e-6)) == (correlation == 1)
 
 
 def test_results_depend_on_neither_the_order_of_segments_nor_their_company():
@@ -179,13 +178,16 @@ def test_synchronous_resampling_finds_segments_that_moved_together():
     other = history(2, np.random.default_rng(1))
     toml = NO_EXTRAS + '[margin]\napplies_to = "systemic"'
     found = provided([named("a"), named("b", scale=2), other], toml).correlations
-    assert found[0, 1] > 0.99 and abs(found[0, 2]) < 0.5
+    assert found[0, 1] > 0.99
+    assert abs(found[0, 2]) < 0.5
 
 
 def test_houltrams_bootstrap_has_his_residuals_and_centres_on_the_chain_ladder():
     experience = experience_of(HOULTRAM)
     fit = HoultramBootstrap().fit(experience)
-    assert fit.spreads[:2] == approx([2450, 5883], abs=1)
+    assert fit.spreads[:2] == pytest.approx([2450, 5883], abs=1)
     totals = fit.simulate(experience, 4000, np.random.default_rng(0)).sum(axis=(1, 2))
-    assert estimate_development(experience.paid).increments(experience.paid).sum() == approx(336_000, abs=500)
-    assert (totals.mean(), np.quantile(totals, 0.75)) == approx((339_000, 368_000), rel=0.025)
+    assert estimate_development(experience.paid).increments(experience.paid).sum() == pytest.approx(
+        336_000, abs=500
+    )
+    assert (totals.mean(), np.quantile(totals, 0.75)) == pytest.approx((339_000, 368_000), rel=0.025)
