@@ -1,6 +1,6 @@
 """Whether the adopted distribution holds: where later payments fell in it, on Schedule P and SPLICE.
 
-python benchmarks/calibration.py [--data ../shared/data] [calibrate] [meyers] [others] [splice] [speed]
+python benchmarks/calibration.py [--data ../shared/data] [--only calibrate meyers others splice speed]
 
 `calibrate` sees only the companies with an even code. The others report the odd ones apart.
 """
@@ -154,13 +154,12 @@ def speed(data: Path) -> None:
         print(f"{name}, every method, 10,000 draws: {1000 * median(seconds):,.0f} ms of CPU a segment")
 
 
+STUDIES = {study.__name__: study for study in (calibrate, meyers, others, splice, speed)}
+
 if __name__ == "__main__":
-    studies = {study.__name__: study for study in (calibrate, meyers, others, splice, speed)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("studies", nargs="*", help=f"any of {', '.join(studies)}; by default all")
+    parser.add_argument("--only", nargs="+", choices=STUDIES, default=list(STUDIES))
     parser.add_argument("--data", type=Path, default=Path(__file__).resolve().parents[2] / "shared" / "data")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.studies) - set(studies):
-        parser.error(f"no study is called {', '.join(sorted(unknown))}")
-    for name in arguments.studies or studies:
-        studies[name](arguments.data)
+    options = parser.parse_args()
+    for name in options.only:
+        STUDIES[name](options.data)

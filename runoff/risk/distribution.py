@@ -28,6 +28,8 @@ from runoff.settings.simulation import SimulationSettings
 
 Basis = Literal["undiscounted", "discounted", "one_year"]
 BASES: tuple[Basis, ...] = ("undiscounted", "discounted", "one_year")
+_LARGEST_ERROR = 2
+"""Times the payments made and expected."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +66,11 @@ def distribution(
     spread = float(np.hypot(errors.independent, model))
     seen = np.hypot(errors.independent * _recognised_in_a_year(experience), model * lasting)
     recognised = min(float(ratio(seen, spread)), 1.0)
-    error, error_seen = _error(spread, size, recognised, draws, rng("methods"))
+    # A factor estimated on next to nothing can give an error many times the whole business.
+    whole_cost = size + float(np.abs(experience.paid.cumulative).max(axis=1).sum())
+    error, error_seen = _error(
+        min(spread, _LARGEST_ERROR * whole_cost), size, recognised, draws, rng("methods")
+    )
     prices = systemic.inflation(settings, draws, rng("inflation"))
     shocks = (
         systemic.shocks(settings.shocks, draws, rng("shocks"))

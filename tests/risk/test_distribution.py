@@ -191,3 +191,10 @@ def test_houltrams_bootstrap_has_his_residuals_and_centres_on_the_chain_ladder()
         336_000, abs=500
     )
     assert (totals.mean(), np.quantile(totals, 0.75)) == pytest.approx((339_000, 368_000), rel=0.025)
+
+
+def test_an_error_many_times_the_whole_business_is_held_in():
+    risk = simulated(named("thin", [[0.001, 50, 60], [100, 101], [100]]))
+    whole_cost = 60 + 101 + 100 + risk.central.amount
+    assert risk.estimates["chain_ladder"].errors.total > 10 * whole_cost
+    assert risk.estimates["adopted"].errors.total < 2.1 * whole_cost
