@@ -45,7 +45,7 @@ def test_payments_after_finalisation_are_forecast():
 
 
 def test_a_covariate_has_its_true_effect_and_is_ignored_unless_named():
-    case = book(lambda claims: 0.7 * claims["legal"])
+    case = book(lambda claims: 0.7 * claims["legal"], claims_an_origin=15_000)
     fitted = fit(AdaptiveClaimSize, case.experience, covariates=["Legal"])
     ((_, value),) = fitted.factors.levels
     effect = fitted.payments.filter.mean[len(fitted.payments.form.terms)]
