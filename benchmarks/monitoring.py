@@ -96,7 +96,7 @@ def report(done: list[Trial]) -> None:
     print(f"Seconds a segment and quarter: median {np.median(seconds):.2f}, most {max(seconds):.2f}")
 
 
-def main(seeds: int = 13, first_seed: int = 1000) -> None:
+def main(seeds: int = 13, first_seed: int = 2000) -> None:
     report([trial for seed in range(first_seed, first_seed + seeds) for trial in trials(seed)])
 
 

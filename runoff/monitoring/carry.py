@@ -44,7 +44,7 @@ def carry(
             continue
         weights = moved(member.weights_for(previous), before.first_origin, paid.first_origin, repeat=True)
         members.append(member.model_copy(update={"fit": fit, "weights": weights}))
-    if not members or (sum(member.weights for member in members) <= 0).any():
+    if not members or not np.any([member.weights for member in members], axis=0).all():
         raise DeclinedError(" ".join(["Some origins have no method left.", *warnings]))
 
     members, more = _with_new_origins(members, experience, settings)

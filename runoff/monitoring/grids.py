@@ -24,14 +24,14 @@ def regridded(experience: Experience, first_origin: int, developments: int) -> E
     if paid.first_origin == first_origin and paid.developments >= developments:
         return experience
     # Triangles of single claims are square, and the model of their sizes relies on it.
-    is_square = paid.origins == paid.developments
+    is_square = paid.origins <= paid.developments
     width = max(developments, paid.as_at_period - first_origin + 1 if is_square else paid.developments)
 
     def cells(values: FloatArray) -> FloatArray:
         return resized(moved(values, paid.first_origin, first_origin), width)
 
     def triangle(old: Triangle) -> Triangle:
-        return Triangle(old.calendar, first_origin, cells(old.cumulative), cells(old.known * 1.0) > 0)
+        return Triangle(old.calendar, first_origin, cells(old.cumulative), cells(old.known.astype(float)) > 0)
 
     def by_origin(values: FloatArray | None, repeat: bool = False) -> FloatArray | None:
         return None if values is None else moved(values, paid.first_origin, first_origin, repeat)

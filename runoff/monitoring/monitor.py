@@ -95,7 +95,7 @@ def _cells(
     chosen: dict[str, tuple[float, list[_Cell]]] = {}
     for series in every:
         tracks = [track(series, band, fitted) for band in bands]
-        overall = combined(tracks, fitted)
+        overall = combined(series, tracks, fitted)
         tested = [(ALL, track(series, ALL, fitted), overall, _LEVEL_WEIGHTS.get(series.name, 1.0))]
         if len(bands) > 1:
             tested += [(band, own, own, 1 / len(bands)) for band, own in zip(bands, tracks, strict=True)]

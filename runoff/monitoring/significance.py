@@ -26,6 +26,8 @@ _FEWEST_DEGREES, _MOST_DEGREES = 3.0, 60.0
 _LEAST_VARIATION = 0.005
 """Data with no noise at all would otherwise make a rounding error significant."""
 _RECENT_PERIODS = 8
+_LEAST_LEVEL_ERROR = 0.025
+"""Large claims are paid over many periods, so a level of payments is less certain than its scatter says."""
 
 
 @dataclass(frozen=True)
@@ -154,7 +156,7 @@ def track(series: Series, band: Band, fitted: int) -> Track:
     )
 
 
-def combined(tracks: Sequence[Track], fitted: int) -> Track:
+def combined(series: Series, tracks: Sequence[Track], fitted: int) -> Track:
     """Every band at once, each weighted by its precision: the test for a change that is common to them."""
     measured, past = [each for each in tracks if each.degrees], history_of(fitted)
     if not measured:
@@ -175,6 +177,7 @@ def combined(tracks: Sequence[Track], fitted: int) -> Track:
     bias = ratio(
         max(surprise[recent].sum() ** 2 - scale * variance[recent].sum(), 0), size[recent].sum() ** 2
     )
+    least = 0.0 if series.is_count or series.name == "incurred" else _LEAST_LEVEL_ERROR**2
     degrees = ratio(1, (shares**2 / [each.degrees for each in measured]).sum(), _FEWEST_DEGREES)
     return Track(
         size + surprise,
@@ -182,6 +185,6 @@ def combined(tracks: Sequence[Track], fitted: int) -> Track:
         size,
         scale * variance,
         scale,
-        float(max(shares**2 @ lasting[:, 0], bias)),
+        float(max(shares**2 @ lasting[:, 0], bias, least)),
         min(float(degrees), _MOST_DEGREES),
     )

@@ -119,7 +119,7 @@ def _emergence(unrevised: AdoptedFit, experience: Experience) -> Emergence:
     fitted = last_fitted(unrevised) - paid.first_origin
     since, past = np.arange(max(fitted + 1, 0), paid.origins), history_of(fitted)
     variance = series.variance * payment_scales(series, experience, fitted)
-    seen = diagonals(series.used * 1.0, past).sum(axis=0)
+    seen = diagonals(series.used.astype(float), past).sum(axis=0)
     before = diagonals(series.expected, past).sum(axis=0) / np.maximum(seen, 1)
     actual, expected = diagonals(series.actual, since), diagonals(series.expected, since)
     # A development period that the triangle had not reached is weighed against what is expected there now.

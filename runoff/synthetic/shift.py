@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from runoff.experience import Experience
+from runoff.experience import Experience, Measure
+from runoff.triangle import Triangle
 
 
 def with_rise(experience: Experience, period: int, factor: float) -> Experience:
@@ -12,7 +13,7 @@ def with_rise(experience: Experience, period: int, factor: float) -> Experience:
     paid = experience.paid
     later = paid.diagonal >= period - paid.first_origin
     extra = ((factor - 1) * paid.incremental * later).cumsum(axis=1)
-    risen = {
+    risen: dict[Measure, Triangle] = {
         measure: replace(triangle, cumulative=triangle.cumulative + extra * triangle.known)
         for measure, triangle in experience.triangles.items()
         if measure in ("paid", "incurred")

@@ -27,7 +27,7 @@ class Environment:
         shape, quarters = (data_sets, periods_a_year), 4 / periods_a_year
         shocks = rng.choice([-1.0, 0.0, 0.0, 1.0], shape) if self.jumps else rng.standard_normal(shape)
         steps = self.trend * quarters + self.step * np.sqrt(quarters) * shocks
-        return np.exp(np.pad(steps, ((0, 0), (1, 0))).cumsum(axis=1))
+        return np.asarray(np.exp(np.pad(steps, ((0, 0), (1, 0))).cumsum(axis=1)))
 
 
 ENVIRONMENTS = {
