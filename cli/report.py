@@ -1,0 +1,40 @@
+"""`runoff report`."""
+
+import argparse
+
+from runoff.cli.arguments import RUN_HELP, Commands
+from runoff.cli.output import DONE, print_json
+
+
+def add_parser(commands: Commands, common: argparse.ArgumentParser) -> None:
+    parser = commands.add_parser(
+        "report",
+        parents=[common],
+        help="write a run's report and workbook again",
+        description="Write a new edition of a run's report and workbook from its stored results alone.",
+    )
+    parser.add_argument("name", metavar="RUN", help=RUN_HELP)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from runoff.operation.outcome import outcome
+    from runoff.report.files import INDEX, require_reportable, write_report
+    from runoff.store.database import open_store
+    from runoff.store.history import open_run
+    from runoff.workspace import Workspace
+
+    workspace = Workspace.open(arguments.workspace)
+    with open_store(workspace.results_url) as store:
+        with open_run(store, arguments.name) as stored:  # before the lock, which a running run holds
+            require_reportable(stored)
+        with workspace.locked():
+            page = write_report(store, stored.id, workspace)
+        workbook = page.with_suffix(".xlsx") if page.with_suffix(".xlsx").exists() else None
+        if arguments.json:
+            with open_run(store, stored.id) as reported:
+                print_json(outcome(reported) | {"workbook_path": workbook})
+        else:
+            paths = {"Report": page, "Workbook": workbook, "All runs": workspace.reports / INDEX}
+            print("\n".join(f"{name}: {path}" for name, path in paths.items() if path))
+    return DONE
