@@ -5,7 +5,7 @@ from datetime import date
 
 from runoff.cli.arguments import Commands, add_direct
 
-AS_AT = date(2025, 12, 31)
+YEAR_END, NEXT_QUARTER = date(2025, 12, 31), date(2026, 3, 31)
 
 
 def add_parser(commands: Commands, common: argparse.ArgumentParser) -> None:
@@ -13,7 +13,10 @@ def add_parser(commands: Commands, common: argparse.ArgumentParser) -> None:
         "demo",
         parents=[common],
         help="value a synthetic insurer",
-        description="Fill an empty workspace with a synthetic insurer, and value it.",
+        description=(
+            "Fill an empty workspace with a synthetic insurer, value it at a year end, and roll that "
+            "forward a quarter."
+        ),
     )
     add_direct(parser)
     parser.set_defaults(run=run)
@@ -23,16 +26,20 @@ def run(arguments: argparse.Namespace) -> int:
     from runoff.cli.launch import launch
     from runoff.cli.summary import summarise
     from runoff.new_workspace import demo_workspace
-    from runoff.synthetic.insurer import simulate_insurer
+    from runoff.synthetic.insurer import DEMO_SHIFT, simulate_insurer
 
-    insurer = simulate_insurer()
+    insurer = simulate_insurer(shift=DEMO_SHIFT)
     workspace = demo_workspace(arguments.workspace, insurer)
-    run_id = launch("valuation:valuation", workspace, [AS_AT], arguments.direct, as_at=AS_AT)
-    paid_later = sum(insurer.paid_later(AS_AT).values())
-    status = summarise(workspace, run_id, arguments.json, paid_later=paid_later)
-    if not arguments.json:
-        print(
-            f"The insurer is synthetic, so its future is known: it goes on to pay {paid_later:,.0f} on "
-            "these accidents."
-        )
+    year_end = launch("valuation:valuation", workspace, [YEAR_END], arguments.direct, as_at=YEAR_END)
+    rolled = launch("valuation:valuation", workspace, [NEXT_QUARTER], arguments.direct, as_at=NEXT_QUARTER)
+    paid_later = sum(insurer.paid_later(NEXT_QUARTER).values())
+    if arguments.json:
+        return summarise(workspace, rolled, as_json=True, year_end_run_id=year_end, paid_later=paid_later)
+    summarise(workspace, year_end, as_json=False)
+    status = summarise(workspace, rolled, as_json=False)
+    print(
+        f"\nThe insurer is synthetic, so the truth is known. Payments in {DEMO_SHIFT.segment} were raised by "
+        f"{DEMO_SHIFT.factor - 1:.0%} from {NEXT_QUARTER:%Y}, and gross payments after {NEXT_QUARTER} on "
+        f"earlier accidents come to {paid_later:,.0f}."
+    )
     return status

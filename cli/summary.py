@@ -9,7 +9,7 @@ from runoff.operation.outcome import outcome
 from runoff.results.backtest import stored_scores
 from runoff.store.database import open_store
 from runoff.store.history import StoredRun, group, open_run
-from runoff.studies.backtest import MethodSummary
+from runoff.studies.backtest import MethodSummary, uniformities
 from runoff.studies.backtest import summarise as summarise_scores
 from runoff.workspace import Workspace
 
@@ -27,7 +27,17 @@ def summarise(workspace: Workspace, run_id: str, as_json: bool, **more: Any) -> 
         else:
             print(
                 "\n\n".join(
-                    filter(None, [_heading(run), _liabilities(run), _scores(run), _checks(run), _report(run)])
+                    filter(
+                        None,
+                        [
+                            _heading(run),
+                            _liabilities(run),
+                            _movement(run),
+                            _scores(run),
+                            _checks(run),
+                            _report(run),
+                        ],
+                    )
                 )
             )
         return BLOCKED if run.header.status == "blocked" else DONE
@@ -38,7 +48,7 @@ def _heading(run: StoredRun) -> str:
     ending = (
         "was blocked by its data checks; nothing was valued" if header.status == "blocked" else header.status
     )
-    return f"\nRun {run.id} as at {header.as_at} {ending}."
+    return f"\nRun {run.id} ({header.kind}, as at {header.as_at}) {ending}."
 
 
 def _liabilities(run: StoredRun) -> str:
@@ -58,6 +68,20 @@ def _liabilities(run: StoredRun) -> str:
     return table(["Segment", *_ITEMS.values()], rows, right=(1, 2, 3))
 
 
+def _movement(run: StoredRun) -> str:
+    steps = {row.step: row.amount for row in run.by_segment("movements").get(TOTAL, [])}
+    if not steps or (opening := run.earlier(run.header.opening_run_id)) is None:
+        return ""
+    lines = [
+        f"The provision has changed by {steps['closing'] - steps['opening']:+,.0f} since {opening.as_at}."
+    ]
+    graded = [row for row in run.rows("monitoring_verdicts") if row.grade != "none"]
+    lines += [
+        printable(f"  {row.grade} drift in {row.segment}: {row.reason}") for row in graded[:_SEGMENTS_SHOWN]
+    ]
+    return "\n".join(lines if graded else [*lines, "Monitoring found no drift."])
+
+
 def _method_errors(run: StoredRun) -> list[MethodSummary]:
     return summarise_scores(stored_scores(run))
 
@@ -74,7 +98,11 @@ def _scores(run: StoredRun) -> str:
         for each in _method_errors(run)
     ]
     header = ["Method", "Valuations", "Mean absolute error", "Median absolute error", "Median error"]
-    return table(header, rows, right=(1, 2, 3, 4)) if rows else ""
+    spread = [
+        f"Kolmogorov-Smirnov D of {method}: {found.distance:.1f}"
+        for method, found in uniformities(stored_scores(run)).items()
+    ]
+    return "\n".join([table(header, rows, right=(1, 2, 3, 4)), *spread]) if rows else ""
 
 
 def _checks(run: StoredRun) -> str:

@@ -2,7 +2,7 @@
 
 import argparse
 
-from runoff.cli.arguments import Commands, add_direct, day
+from runoff.cli.arguments import Commands, add_direct, add_kind, day
 
 
 def add_parser(commands: Commands, common: argparse.ArgumentParser) -> None:
@@ -16,6 +16,8 @@ def add_parser(commands: Commands, common: argparse.ArgumentParser) -> None:
         parser.add_argument(
             "--as-at", type=day, required=True, metavar="DATE", help="a period end, such as 2025-12-31"
         )
+        if name == "value":
+            add_kind(parser)
         add_direct(parser)
         parser.set_defaults(run=run, flow=flow)
 
@@ -26,5 +28,8 @@ def run(arguments: argparse.Namespace) -> int:
     from runoff.workspace import Workspace
 
     workspace = Workspace.open(arguments.workspace)
-    run_id = launch(arguments.flow, workspace, [arguments.as_at], arguments.direct, as_at=arguments.as_at)
+    kind = {"kind": arguments.kind} if "kind" in arguments else {}
+    run_id = launch(
+        arguments.flow, workspace, [arguments.as_at], arguments.direct, as_at=arguments.as_at, **kind
+    )
     return summarise(workspace, run_id, arguments.json)

@@ -7,9 +7,10 @@ from prefect import flow
 
 from runoff.flows.steps import carry_out, examine
 from runoff.intake.snapshot import Snapshot
+from runoff.precedents import BACKTEST
 from runoff.results.backtest import backtest_tables
 from runoff.results.findings import Findings
-from runoff.run import BACKTEST, Run
+from runoff.run import Run
 from runoff.settings.backtest import BacktestSettings
 from runoff.tasks.backtest import find_end_of_data, value_past_dates
 from runoff.workspace import Workspace

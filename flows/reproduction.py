@@ -4,7 +4,7 @@ from runoff.audit.reproduce import Reproduction, compare, recall
 from runoff.flows.backtest import backtest_snapshot
 from runoff.flows.steps import Work, check_snapshot
 from runoff.flows.valuation import value_snapshot
-from runoff.run import BACKTEST, CHECK
+from runoff.precedents import BACKTEST, CHECK
 from runoff.store.database import open_store
 from runoff.store.history import open_run
 from runoff.workspace import Workspace

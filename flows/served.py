@@ -33,7 +33,7 @@ def served_valuation(
     def work() -> list[State[Any]]:
         day = as_at or _as_at(workspace)
         if not scheduled:
-            return [_ending(lambda: valuation(workspace, day))]
+            return [_ending(lambda: valuation(workspace, day, kind))]
         opened = Workspace.open(workspace)
         with opened.locked("schedule"):  # or two scheduled runs could each find the same period missing
             days = Schedule.of(opened.settings).outstanding(read_history(opened), day)

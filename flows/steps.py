@@ -7,6 +7,7 @@ from datetime import date
 from runoff.errors import BlockedError
 from runoff.experience import Experience
 from runoff.intake.snapshot import Snapshot
+from runoff.precedents import VALUATIONS
 from runoff.results.findings import Findings
 from runoff.run import Run, start_run
 from runoff.tasks.announce import announce
@@ -23,13 +24,13 @@ Work = Callable[[Run, Snapshot], Findings]
 """Steps that read the snapshot and not the source, which is why they can be reproduced."""
 
 
-def carry_out(workspace: Workspace, as_at: date, kind: str, work: Work) -> str:
+def carry_out(workspace: Workspace, as_at: date, kind: str | None, work: Work) -> str:
     """Give the run's identifier. A blocked run is published and reported, and then fails its flow."""
     read_history(workspace)  # waits out a results database that is briefly away
     with start_run(workspace, as_at, kind, on_end=announce) as run:
         findings = work(run, extract(run))
         publish(findings)
-        report(run)
+        report(run, valued=run.kind in VALUATIONS and not findings.blocked)
     if findings.blocked:
         raise BlockedError(run.id, findings.verdict.blocked_by)
     return run.id

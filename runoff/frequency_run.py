@@ -4,9 +4,10 @@ from runoff.audit.sample import snapshot_of
 from runoff.errors import InputError
 from runoff.intake.triangles import build_experiences
 from runoff.monitoring.rolled import restore_fit
+from runoff.precedents import VALUATIONS
 from runoff.randomness import stream
 from runoff.results.frequency import frequency_tables
-from runoff.run import VALUATIONS, Run
+from runoff.run import Run
 from runoff.settings.section import unknown
 from runoff.store.chain import Tables
 from runoff.store.history import find_run, list_runs

@@ -19,16 +19,20 @@ from runoff.checks.suites import all_suites
 from runoff.errors import InputError
 from runoff.intake.extract import STAGING_PREFIX
 from runoff.models.registry import METHODS, check_methods
+from runoff.precedents import (
+    VALUATIONS,
+    completed_runs,
+    kind_of_valuation,
+    location,
+    opening_run,
+    previous_run,
+)
 from runoff.settings.root import Settings
 from runoff.settings.section import unknown
 from runoff.store import chain
 from runoff.store.database import Store, open_store
 from runoff.store.history import Row, list_runs
 from runoff.workspace import Workspace
-
-FULL, ROLL_FORWARD, CHECK, BACKTEST = "full", "roll-forward", "check", "backtest"
-VALUATIONS = (FULL, ROLL_FORWARD)
-"""The kinds of run that set a provision."""
 
 _PACKAGES = (
     "runoff",
@@ -60,6 +64,8 @@ class Run:
     suites: Mapping[str, str]
     previous: Row | None
     """The run whose snapshot this one's is compared with."""
+    opening: Row | None
+    """The valuation that this one is rolled from, monitored against and moves from."""
 
 
 @dataclass(frozen=True)
@@ -87,24 +93,32 @@ def check_request(workspace: Workspace, *days: date) -> None:
 
 @contextmanager
 def start_run(
-    workspace: Workspace, as_at: date, kind: str, on_end: Callable[[Run], None] = lambda run: None
+    workspace: Workspace, as_at: date, kind: str | None, on_end: Callable[[Run], None] = lambda run: None
 ) -> Iterator[Run]:
-    """Hold the workspace and record the start. If the block raises before publishing, record the failure."""
+    """Hold the workspace and record the start. If the block raises before publishing, record the failure.
+
+    Without a `kind` the run is a valuation, of the kind that the cycle chooses.
+    """
     check_request(workspace, as_at)
     with workspace.locked(), open_store(workspace.results_url) as store:
         with store.reading() as connection:
             history = list_runs(store, connection)
         _clear_up_after_dead_runs(workspace, store, history)
+        completed, opening = completed_runs(history, workspace), None
+        if kind in (None, *VALUATIONS):
+            opening = opening_run(completed, as_at, workspace)
+            kind = kind_of_valuation(kind, opening, as_at, workspace.calendar)
         run = Run(
             id=f"{as_at}-{token_hex(4)}",
             workspace=workspace,
             store=store,
             as_at=as_at,
-            kind=kind,
+            kind=str(kind),
             started_at=chain.now(),
             settings=workspace.recorded_settings(),
             suites=workspace.suites(),
-            previous=_previous(history, as_at, workspace),
+            previous=previous_run(completed, as_at),
+            opening=opening,
         )
         _record_start(run)
         try:
@@ -140,18 +154,17 @@ def account() -> str:
         return "unknown"
 
 
-def _location(workspace: Workspace) -> str:
-    return f"{platform.node()}:{workspace.folder}"
-
-
 def _record_start(run: Run) -> None:
     start = {
         "as_at": run.as_at,
         "kind": run.kind,
         "started_at": run.started_at,
         "started_by": account(),
-        "workspace": _location(run.workspace),
+        "workspace": location(run.workspace),
         "previous_run_id": run.previous.run_id if run.previous else None,
+        "opening_run_id": run.opening.run_id if run.opening else None,
+        "grain": run.settings.calendar.grain,
+        "year_end_month": run.settings.calendar.year_end_month,
         "seed": run.settings.simulation.seed,
         "settings": run.settings.model_dump_json(),
         "suites": json.dumps(dict(run.suites)),
@@ -164,35 +177,7 @@ def _record_start(run: Run) -> None:
 def _clear_up_after_dead_runs(workspace: Workspace, store: Store, history: Sequence[Row]) -> None:
     """The caller holds the workspace's lock, so any run of this workspace that has not ended is dead."""
     for run in history:
-        if run.status == "running" and run.workspace == _location(workspace):
+        if run.status == "running" and run.workspace == location(workspace):
             end_run(store, run.run_id, Ending("failed", "The process stopped before the run ended."), {})
     for folder in workspace.snapshots.glob(f"{STAGING_PREFIX}*"):
         shutil.rmtree(folder)
-
-
-def _previous(history: Sequence[Row], as_at: date, workspace: Workspace) -> Row | None:
-    """The completed run to compare data with: never one from a later date.
-
-    An earlier date comes before the same one, so that running again does not hide a restatement; then a
-    valuation before a mere check, the latest date, an approved run, and the latest started. Workspaces may
-    share a results database, so a run from elsewhere counts only if its snapshot is here.
-    """
-    candidates = [
-        run
-        for run in history
-        if run.status == "completed"
-        and run.snapshot_hash is not None
-        and run.as_at <= as_at
-        and (run.workspace == _location(workspace) or (workspace.snapshots / run.snapshot_hash).exists())
-    ]
-    return max(
-        candidates,
-        key=lambda run: (
-            run.as_at < as_at,
-            run.kind in VALUATIONS,
-            run.as_at,
-            run.approved_at is not None,
-            run.started_at,
-        ),
-        default=None,
-    )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 
 import numpy as np
@@ -54,6 +55,11 @@ class Triangle:
     @property
     def as_at_period(self) -> int:
         return self.first_origin + self.origins - 1
+
+    @cached_property
+    def origin_dates(self) -> list[date]:
+        """The first day of each origin."""
+        return [self.calendar.start(self.first_origin + row) for row in range(self.origins)]
 
     @cached_property
     def diagonal(self) -> IntArray:

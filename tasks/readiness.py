@@ -33,7 +33,8 @@ def await_ledger(workspace: Workspace, as_at: date) -> None:
                 workspace.source_engine() as engine,
                 open_source(engine, workspace.queries(), settings.input) as source,
             ):
-                return require_closed_ledger(source, as_at, settings)
+                require_closed_ledger(source, as_at, settings)
+            return
         except (LedgerOpenError, UnreachableError) as error:
             log.info("%s Trying again until %s.", error, f"{deadline:%Y-%m-%d %H:%M %Z}")
             sleep(min(60 * settings.schedule.ledger_retry_minutes, seconds_left))

@@ -3,7 +3,8 @@
 from runoff.audit.verify import verify
 from runoff.checks.reconciliation import AGREEMENT, COVERAGE
 from runoff.errors import InputError
-from runoff.run import VALUATIONS, account
+from runoff.precedents import VALUATIONS
+from runoff.run import account
 from runoff.store import chain
 from runoff.store.database import Store
 from runoff.store.history import StoredRun, find_run

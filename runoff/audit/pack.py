@@ -28,6 +28,9 @@ _TABLES = (
     "input_fields",
     "tie_outs",
     "liabilities",
+    "estimates",
+    "judgements",
+    "movements",
     "approvals",
     "audit_chain",
 )

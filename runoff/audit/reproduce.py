@@ -10,7 +10,7 @@ from runoff.audit.sample import snapshot_of
 from runoff.intake.snapshot import Snapshot
 from runoff.run import Run, package_versions
 from runoff.store.chain import Rows, Tables
-from runoff.store.history import StoredRun, find_run
+from runoff.store.history import StoredRun
 from runoff.workspace import Workspace
 
 _EXAMPLES = 3
@@ -37,9 +37,6 @@ class Reproduction:
 def recall(stored: StoredRun, workspace: Workspace) -> tuple[Run, Snapshot]:
     """The run as it was started. Neither the source nor today's settings are read."""
     header = stored.header
-    previous = (
-        header.previous_run_id and find_run(stored.store, stored.connection, header.previous_run_id).header
-    )
     run = Run(
         id=stored.id,
         workspace=workspace,
@@ -49,7 +46,8 @@ def recall(stored: StoredRun, workspace: Workspace) -> tuple[Run, Snapshot]:
         started_at=header.started_at,
         settings=stored.settings,
         suites=stored.suites,
-        previous=previous,
+        previous=stored.earlier(header.previous_run_id),
+        opening=stored.earlier(header.opening_run_id),
     )
     return run, snapshot_of(stored, workspace)
 

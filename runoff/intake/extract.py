@@ -17,7 +17,6 @@ from runoff.intake.origins import with_origin_dates
 from runoff.intake.snapshot import DamagedSnapshotError, Snapshot, write_manifest
 from runoff.intake.source import Source
 from runoff.intake.tables import TABLES, InputTable
-from runoff.intake.values import typed_batches
 from runoff.periods import Calendar
 from runoff.queries import Queries, open_queries
 
@@ -76,10 +75,7 @@ def last_period_end(source: Source, today: date, calendar: Calendar) -> date:
 
 
 def _read(source: Source, table: InputTable, calendar: Calendar) -> Iterable[pa.RecordBatch]:
-    if not source.has(table.name):
-        return []
-    raw = _with_progress(source.batches(table.name), table.name)
-    batches = typed_batches(raw, table, source.settings, source.describe(table.name))
+    batches = source.typed(table.name, lambda raw: _with_progress(raw, table.name))
     return with_origin_dates(batches, calendar) if table.name == "triangles" else batches
 
 

@@ -81,6 +81,12 @@ class Snapshot:
             {name: entry["rows"] for name, entry in manifest["tables"].items()},
         )
 
+    def same_tables(self, other: "Snapshot") -> bool:
+        files = [f"{name}.parquet" for name in self.rows]
+        return self.rows == other.rows and all(
+            file_hash(self.folder / file) == file_hash(other.folder / file) for file in files
+        )
+
     def filled_rows(self, table: str) -> dict[str, int]:
         """How many rows have a value, by column, from the file's own statistics."""
         metadata = pq.read_metadata(self.folder / f"{table}.parquet")

@@ -1,6 +1,6 @@
 """Reads the input tables from the user's database, in batches, inside one read-only transaction."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -11,11 +11,14 @@ from sqlalchemy.exc import DBAPIError, ResourceClosedError
 
 from runoff.connections import UnreachableError, reason
 from runoff.errors import InputError
+from runoff.intake.load import made_by_runoff
 from runoff.intake.tables import TABLES, InputTable
-from runoff.intake.values import as_text, column_array, match_columns
+from runoff.intake.values import as_text, column_array, match_columns, typed_batches
 from runoff.intake.values.names import simplified
 from runoff.settings.input import InputSettings
 from runoff.settings.section import unknown
+
+Watcher = Callable[[Iterator[pa.RecordBatch]], Iterator[pa.RecordBatch]]
 
 BATCH_ROWS = 50_000
 COVARIATE_PREFIX = "covariate_"
@@ -35,6 +38,21 @@ class Source:
     def has(self, name: str) -> bool:
         return bool(self.queries[name].strip()) if name in self.queries else name in self.stored
 
+    def spelling(self, name: str) -> InputSettings:
+        """A table that `load` made has the contract's names and codes already: mapping it again would misread it."""
+        loaded = name not in self.queries and made_by_runoff(self.connection, self.stored[name])
+        return InputSettings() if loaded else self.settings
+
+    def typed(self, name: str, watch: Watcher = iter) -> Iterator[pa.RecordBatch]:
+        """One input table with its values converted, or nothing if the source lacks it."""
+        if self.has(name):
+            spelling = self.spelling(
+                name
+            )  # asked first, as a connection that is streaming can do nothing else
+            yield from typed_batches(
+                watch(self.batches(name, spelling)), TABLES[name], spelling, self.describe(name)
+            )
+
     def describe(self, name: str) -> str:
         return f"the query for {name}" if name in self.queries else f"the source table {name}"
 
@@ -43,11 +61,11 @@ class Source:
         named = self.covariates if name == "claims" else ()
         return {COVARIATE_PREFIX + covariate: covariate for covariate in sorted(named)}
 
-    def batches(self, name: str) -> Iterator[pa.RecordBatch]:
+    def batches(self, name: str, spelling: InputSettings) -> Iterator[pa.RecordBatch]:
         """The contract's columns of one input table as the database gave them, then covariates as text."""
         try:
             with self._select(name) as result:
-                yield from self._stream(result, TABLES[name])
+                yield from self._stream(result, TABLES[name], spelling)
         except DBAPIError as error:
             kind = UnreachableError if error.connection_invalidated else InputError
             cause = reason(error, self.connection.engine.url)
@@ -65,9 +83,9 @@ class Source:
         return self.connection.execute(everything, execution_options=options)
 
     def _stream(
-        self, result: CursorResult[*tuple[object, ...]], contract: InputTable
+        self, result: CursorResult[*tuple[object, ...]], contract: InputTable, spelling: InputSettings
     ) -> Iterator[pa.RecordBatch]:
-        positions = match_columns(list(result.keys()), contract, self.settings, self.describe(contract.name))
+        positions = match_columns(list(result.keys()), contract, spelling, self.describe(contract.name))
         covariates = self._covariate_positions(list(result.keys()), contract.name)
         for rows in result.partitions(BATCH_ROWS):
             columns: list[Sequence[object]] = list(zip(*rows, strict=True))

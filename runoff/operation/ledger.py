@@ -6,8 +6,6 @@ import pyarrow.compute as pc
 
 from runoff.checks.reconciliation import ledger_calendar
 from runoff.intake.source import Source
-from runoff.intake.tables import TABLES
-from runoff.intake.values import typed_batches
 from runoff.periods import Calendar
 from runoff.settings.root import Settings
 
@@ -19,12 +17,9 @@ class LedgerOpenError(Exception):
 def require_closed_ledger(source: Source, as_at: date, settings: Settings) -> None:
     """Nothing is awaited where there is no ledger, or where it closes only yearly and this is mid-year."""
     months = Calendar("month")
-    if not source.has("ledger"):
-        return
-    batches = typed_batches(
-        source.batches("ledger"), TABLES["ledger"], source.settings, source.describe("ledger")
-    )
-    days = {day for batch in batches for day in pc.unique(batch["period_end"]).to_pylist() if day}
+    days = {
+        day for batch in source.typed("ledger") for day in pc.unique(batch["period_end"]).to_pylist() if day
+    }
     ends = sorted({months.end(months.period_of(day)) for day in days if day.year < 9999})
     if ends and ends[-1] < as_at:
         calendar = ledger_calendar(ends, as_at, settings.calendar.calendar, settings.reconciliation)

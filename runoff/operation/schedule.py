@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from runoff.errors import InputError
 from runoff.periods import MONTHS, Calendar
-from runoff.run import VALUATIONS
+from runoff.precedents import VALUATIONS
 from runoff.settings.operation import ScheduleSettings
 from runoff.settings.root import Settings
 from runoff.store.history import Row
@@ -63,7 +63,7 @@ class Schedule:
         ]
 
     def outstanding(self, history: Sequence[Row], up_to: date) -> list[date]:
-        """The period ends to value, oldest first: all since the last valuation, or just `up_to` if there is none.
+        """The period ends to value, oldest first: all since the last valuation, or else just `up_to`.
 
         A blocked valuation counts as made, because trying the same data again would not help.
         """

@@ -17,7 +17,7 @@ log = logging.getLogger("runoff")
 
 
 def notify(settings: NotificationSettings, outcome: Mapping[str, Any]) -> None:
-    """A webhook that fails cannot undo a run, so it is only logged: without its address, which is a secret."""
+    """A webhook that fails cannot undo a run, so it is only logged, without its secret address."""
     occasions = [outcome["status"], *(["drift"] if outcome["drifting_segments"] else [])]
     if not settings.webhook or not set(occasions) & set(settings.on):
         return

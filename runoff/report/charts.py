@@ -79,6 +79,20 @@ def _tick(value: float, _position: int) -> str:
     return f"{value:z,.6f}".rstrip("0").rstrip(".").replace("-", "\N{MINUS SIGN}")
 
 
+def thousands_axis(axes: Axes) -> None:
+    """Put the amounts, and their grid, along the bottom."""
+    axes.xaxis.set_major_formatter(FuncFormatter(_tick))
+    axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.grid(visible=False, axis="y")
+    axes.grid(visible=True, axis="x")
+
+
+def scale_for(amounts: Sequence[float]) -> tuple[float, str]:
+    """A divisor that keeps an axis's labels short, and its name."""
+    largest = max(map(abs, amounts), default=0)
+    return (1e6, "Millions") if largest >= 5e6 else (1e3, "Thousands") if largest >= 5e3 else (1, "Units")
+
+
 def label_some(axes: Axes, labels: Sequence[str], most: int = 10) -> None:
     step = -(-len(labels) // most)
     axes.set_xticks(range(0, len(labels), step), labels[::step])
@@ -123,7 +137,7 @@ def distribution(
     title: str, percentiles: Mapping[float, float], marks: Mapping[str, float], money: Money
 ) -> Chart:
     chart = Chart(title)
-    with drawing(chart, "Probability that payments are no more than this (%)", money.label) as axes:
+    with drawing(chart, "Probability that the cost is no more than this (%)", money.label) as axes:
         amounts = [amount / money.divisor for amount in percentiles.values()]
         axes.plot([100 * probability for probability in percentiles], amounts, color=BLUE)
         for (name, amount), colour, style in zip(marks.items(), (GREY, VERMILION), (":", "--"), strict=False):

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from runoff.arrays import ratio
 from runoff.models.registry import title
 from runoff.periods import Calendar
-from runoff.report.charts import BLUE, GREY, VERMILION, Chart, drawing, label_some
+from runoff.report.charts import BLUE, GREY, VERMILION, Chart, drawing, label_some, scale_for
 from runoff.report.segments import Segment
 from runoff.store.history import Row, group
 
@@ -74,10 +74,7 @@ def examined_methods(segment: Segment) -> list[Examined]:
 
 def _actual_over_expected(label: str, rows: list[Row]) -> Chart:
     chart = Chart(f"Actual and expected by {label.lower()}")
-    largest = max(abs(row.actual) for row in rows)
-    divisor, unit = (
-        (1e6, "Millions") if largest >= 5e6 else (1e3, "Thousands") if largest >= 5e3 else (1, "Amount")
-    )
+    divisor, unit = scale_for([row.actual for row in rows])
     with drawing(chart, label, unit, small=True) as axes:
         axes.plot(
             [row.actual / divisor for row in rows], color=BLUE, marker=".", linestyle="", label="Actual"

@@ -1,5 +1,6 @@
 """Numbers and dates as the report shows them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -14,6 +15,10 @@ def number(value: float | Decimal | None, places: int = 0) -> str:
 
 def percent(value: float | None, places: int = 1) -> str:
     return "" if value is None else f"{number(100 * value, places)}%"
+
+
+def p_value(value: float | None) -> str:
+    return "" if value is None else "< 0.001" if value < 0.001 else f"{value:.3f}"
 
 
 def long_date(day: date) -> str:
@@ -45,6 +50,27 @@ class Money:
 
     def __call__(self, amount: float | None) -> str:
         return "" if amount is None else number(amount / self.divisor)
+
+    def parts(self, amounts: Sequence[float]) -> list[str]:
+        """The amounts and then their total, rounded so that they add up as shown."""
+        whole = self._whole_units(amounts)
+        return [number(amount) for amount in (*whole, sum(whole))]
+
+    def adding_up(self, groups: Sequence[Sequence[float]]) -> list[list[str]]:
+        """`parts` of each group and then of their sum, so that a table adds up both down and across."""
+        whole = [self._whole_units(amounts) for amounts in groups]
+        whole.append([sum(across) for across in zip(*whole, strict=True)])
+        return [[number(amount) for amount in (*amounts, sum(amounts))] for amounts in whole]
+
+    def _whole_units(self, amounts: Sequence[float]) -> list[int]:
+        """By largest remainder: the amounts nearest to rounding the other way give up the difference."""
+        exact = [amount / self.divisor for amount in amounts]
+        whole = [round(amount) for amount in exact]
+        short = round(sum(exact)) - sum(whole)
+        step = 1 if short > 0 else -1
+        for at in sorted(range(len(exact)), key=lambda at: step * (whole[at] - exact[at]))[: abs(short)]:
+            whole[at] += step
+        return whole
 
     @property
     def label(self) -> str:

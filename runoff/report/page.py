@@ -6,10 +6,22 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from runoff.experience import TOTAL
 from runoff.models.registry import title
-from runoff.report import adaptive, backtest, calibration, diagnostics, formats, frequency, liabilities
+from runoff.precedents import CHECK, VALUATIONS
+from runoff.report import (
+    adaptive,
+    backtest,
+    calibration,
+    diagnostics,
+    formats,
+    frequency,
+    history,
+    liabilities,
+    monitoring,
+    movement,
+)
+from runoff.report.commentary import commentary_of
 from runoff.report.evidence import evidence_of
 from runoff.report.segments import Segment, segments_of
-from runoff.run import CHECK, VALUATIONS
 from runoff.store.history import StoredRun
 
 
@@ -22,10 +34,27 @@ def templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    for show in (formats.number, formats.percent, formats.long_date, formats.words, formats.counted):
+    for show in (
+        formats.number,
+        formats.percent,
+        formats.long_date,
+        formats.words,
+        formats.counted,
+        formats.p_value,
+    ):
         environment.filters[show.__name__] = show
     environment.filters["method_title"] = title
-    for view in (adaptive, backtest, calibration, diagnostics, frequency, liabilities):
+    for view in (
+        adaptive,
+        backtest,
+        calibration,
+        diagnostics,
+        frequency,
+        history,
+        liabilities,
+        monitoring,
+        movement,
+    ):
         environment.globals[view.__name__.rpartition(".")[2]] = view
     return environment
 
@@ -40,6 +69,8 @@ def render_report(run: StoredRun) -> str:
         .render(
             run=run,
             header=run.header,
+            opening=run.earlier(run.header.opening_run_id),
+            commentary=commentary_of(run),
             settings=run.settings,
             evidence=evidence_of(run),
             segments=segments,

@@ -121,9 +121,7 @@ class Segment:
 
     @cached_property
     def percentiles(self) -> dict[float, float]:
-        return {
-            row.probability: row.amount for row in self.rows("percentiles") if row.basis == "undiscounted"
-        }
+        return {row.probability: row.amount for row in self.rows("percentiles") if row.basis == "discounted"}
 
     @cached_property
     def triangles(self) -> list[TriangleExhibit]:
@@ -154,8 +152,10 @@ class Segment:
         }
         marks = {"Central estimate": self.items["central_estimate"], "Provision": self.items["provision"]}
         drawn = [
-            charts.stacked_bars("Ultimate cost by origin year", "Origin year", labels, cost, self.money),
-            charts.distribution("Distribution of outstanding payments", self.percentiles, marks, self.money),
+            charts.stacked_bars(
+                "Gross ultimate cost by origin year", "Origin year", labels, cost, self.money
+            ),
+            charts.distribution("Distribution of the liability", self.percentiles, marks, self.money),
         ]
         flows = self.by_year(
             self.run.rows("cash_flows") if self.name == TOTAL else self.rows("cash_flows"), "period_end"
@@ -164,7 +164,7 @@ class Segment:
             amounts = {"Payments": [sum(row.amount for row in rows) for rows in flows.values()]}
             drawn.append(
                 charts.stacked_bars(
-                    "Expected future payments", "Payment year", list(flows), amounts, self.money
+                    "Expected gross payments", "Payment year", list(flows), amounts, self.money
                 )
             )
         for paid in self.triangles[:1]:

@@ -8,7 +8,6 @@ import numpy as np
 from runoff.experience import TOTAL
 from runoff.liability.provision import Provision
 from runoff.models.adopted import ADOPTED
-from runoff.results.triangles import origin_dates
 from runoff.risk.segment import SegmentRisk
 from runoff.store.chain import Tables
 
@@ -50,7 +49,7 @@ def _totals(provision: Provision) -> Iterator[dict[str, Any]]:
 
 def _by_origin(risk: SegmentRisk) -> Iterator[dict[str, Any]]:
     paid = risk.experience.paid
-    origins = origin_dates(paid)
+    origins = paid.origin_dates
     for method, estimate in risk.estimates.items():
         columns = (paid.latest, estimate.cash_flows.sum(axis=1), estimate.errors.by_origin)
         for origin, to_date, outstanding, error in zip(
@@ -68,7 +67,7 @@ def _by_origin(risk: SegmentRisk) -> Iterator[dict[str, Any]]:
 
 def _cash_flows(risk: SegmentRisk) -> Iterator[dict[str, Any]]:
     paid, flows = risk.experience.paid, risk.estimates[ADOPTED].cash_flows
-    origins = origin_dates(paid)
+    origins = paid.origin_dates
     ends = [paid.calendar.end(paid.as_at_period + ahead + 1) for ahead in range(flows.shape[1])]
     for row, column in zip(*np.nonzero(flows), strict=True):
         yield {

@@ -8,7 +8,6 @@ import numpy as np
 
 from runoff.liability.economy import Curve
 from runoff.liability.provision import Provision
-from runoff.results.triangles import origin_dates
 from runoff.risk.margins import PROBABILITIES
 from runoff.risk.segment import SegmentRisk
 from runoff.store.chain import Tables
@@ -91,7 +90,7 @@ def _flows(risk: SegmentRisk) -> Iterator[dict[str, Any]]:
         "claims_handling_expense": central.expense,
     }
     cells = np.stack(list(steps.values()), axis=-1)
-    origins, factors = origin_dates(paid), central.discount_factors.tolist()
+    origins, factors = paid.origin_dates, central.discount_factors.tolist()
     ends = [paid.calendar.end(paid.as_at_period + ahead + 1) for ahead in range(len(factors))]
     for row, column in np.argwhere(cells.any(axis=-1)).tolist():
         yield {

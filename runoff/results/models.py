@@ -6,7 +6,6 @@ from typing import Any
 
 from runoff.models.segment import SegmentFits
 from runoff.results.adaptive import filter_rows
-from runoff.results.triangles import origin_dates
 from runoff.store.chain import Tables
 from runoff.studies.diagnosis import Diagnosis, shares
 
@@ -42,7 +41,7 @@ def _fits(segment: SegmentFits) -> TableRows:
 
 
 def _adoption(segment: SegmentFits) -> TableRows:
-    origins, share = origin_dates(segment.experience.paid), shares(segment)
+    origins, share = segment.experience.paid.origin_dates, shares(segment)
     for member in segment.weights:
         explanation = {"held_out_error": member.held_out_error, "reason": member.reason}
         yield "adopted_methods", {"method": member.method, "share": share[member.method]} | explanation

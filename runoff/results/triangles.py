@@ -1,23 +1,17 @@
 """The known cells of every triangle."""
 
 from collections.abc import Sequence
-from datetime import date
 
 import numpy as np
 
 from runoff.experience import Experience
 from runoff.store.chain import Tables
-from runoff.triangle import Triangle
-
-
-def origin_dates(triangle: Triangle) -> list[date]:
-    return [triangle.calendar.start(triangle.first_origin + row) for row in range(triangle.origins)]
 
 
 def triangle_tables(experiences: Sequence[Experience]) -> Tables:
     cells = []
     for experience in experiences:
-        origins = origin_dates(experience.paid)
+        origins = experience.paid.origin_dates
         by_type = {f"paid:{name}": triangle for name, triangle in experience.payment_types.items()}
         for measure, triangle in (*experience.triangles.items(), *by_type.items()):
             rows, columns = np.nonzero(triangle.known)

@@ -61,6 +61,17 @@ class StoredRun:
             self._read[table] = sorted(found, key=_nulls_first if nullable else tuple)
         return self._read[table]
 
+    def rows_where(self, table: str, **values: object) -> list[Row]:
+        """For a few rows of a large table."""
+        stored = self.store.table(table, self.connection)
+        return sorted(
+            self.connection.execute(stored.select().filter_by(run_id=self.id, **values)), key=_nulls_first
+        )
+
+    def earlier(self, run_id: str | None) -> Row | None:
+        """The row in `runs` of a run that this one refers to."""
+        return find_run(self.store, self.connection, run_id).header if run_id else None
+
     def by_segment(self, table: str) -> dict[str, list[Row]]:
         if table not in self._grouped:
             self._grouped[table] = group(self.rows(table), "segment")

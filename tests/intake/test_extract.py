@@ -103,8 +103,8 @@ def test_rows_written_during_the_extract_are_not_seen(database, monkeypatch):
             engine.raw_connection().cursor().execute("PRAGMA journal_mode = WAL")
     read = source_module.Source.batches
 
-    def write_between_tables(source, name):
-        yield from read(source, name)
+    def write_between_tables(source, name, spelling):
+        yield from read(source, name, spelling)
         if name == "claims":
             database.execute("INSERT INTO cash VALUES (5, 'new', '2019-06-01', NULL, 1)")
 

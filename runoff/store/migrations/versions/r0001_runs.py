@@ -30,11 +30,14 @@ def _history() -> None:
         started_by=TEXT,
         workspace=TEXT,
         previous_run_id=TEXT,
+        opening_run_id=TEXT,
+        grain=TEXT,
+        year_end_month=COUNT,
         seed=COUNT,
         settings=TEXT,
         suites=TEXT,
         packages=TEXT,
-        optional=["previous_run_id"],
+        optional=["previous_run_id", "opening_run_id"],
         primary_key=["run_id"],
     )
     create_results_table(

@@ -1,0 +1,1 @@
+"""The quarterly cycle: from one stored valuation to the next."""

@@ -1,0 +1,47 @@
+"""Chooses, for one segment, between rolling its opening valuation forward and fitting it afresh."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from runoff.cycle.opening import Opening
+from runoff.experience import Experience
+from runoff.models.interface import Fit
+from runoff.models.segment import SegmentFits, fit_segment
+from runoff.monitoring.findings import Monitoring
+from runoff.monitoring.strategies import refit, roll_forward
+from runoff.randomness import stream
+from runoff.settings.models import ModelSettings
+from runoff.settings.root import SegmentSettings
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """All that fitting one segment needs, and small enough to send to another machine."""
+
+    experience: Experience
+    settings: SegmentSettings
+    seed: int
+    rolling: bool = False
+    opening: Opening | None = None
+    monitoring: Monitoring | None = None
+    filters: Mapping[str, Fit] | None = None
+    """Stored states from which the adaptive methods may resume."""
+
+
+def advance(task: Task) -> SegmentFits:
+    experience, settings, opening = task.experience, task.settings, task.opening
+    rng = stream(task.seed, "fit", experience.segment)
+    if not task.rolling:
+        return fit_segment(experience, settings, rng, task.filters)
+    if opening is None:
+        return refit(experience, settings, rng, "The opening valuation did not have it.")
+    if model_settings(settings) != model_settings(opening.settings):
+        return refit(experience, settings, rng, "Its methods or judgements have changed in the settings.")
+    if task.monitoring is not None and task.monitoring.verdict == "refit":
+        return refit(experience, settings, rng, "Monitoring found that its experience has drifted.")
+    return roll_forward(opening.fits, opening.experience, experience, settings, rng)
+
+
+def model_settings(settings: ModelSettings) -> dict[str, object]:
+    """The keys that a fit depends on."""
+    return {key: getattr(settings, key) for key in ModelSettings.model_fields}
