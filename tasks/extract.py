@@ -4,10 +4,10 @@ from runoff.intake import extract as intake
 from runoff.intake.snapshot import Snapshot
 from runoff.intake.source import open_source
 from runoff.run import Run
-from runoff.tasks.stage import stage
+from runoff.tasks.stage import RETRY_TRANSIENT, stage
 
 
-@stage("Extracting the claims data")
+@stage("Extracting the claims data", **RETRY_TRANSIENT)
 def extract(run: Run) -> Snapshot:
     settings, workspace = run.settings, run.workspace
     covariates = [
