@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+from functools import cache
 from zipfile import ZipFile
 
 import pandas as pd
@@ -13,31 +14,34 @@ from openpyxl.utils.escape import unescape
 HEADING_ROW = 4
 
 
+@cache
 def as_written(path):
     return load_workbook(path, data_only=True)
 
 
-def recalculated(path, folder):
+def recalculated(paths, folder):
     """Every cached result is removed first, so any number that comes back was worked out by LibreOffice."""
     soffice = shutil.which("soffice")
     if soffice is None:
         pytest.skip("LibreOffice's soffice is not on the PATH")
-    bare = folder / "bare.xlsx"
-    with ZipFile(path) as source, ZipFile(bare, "w") as target:
-        for name in source.namelist():
-            target.writestr(name, re.sub(rb"</f><v>[^<]*</v>", b"</f>", source.read(name)))
-    emptied = as_written(bare)
-    assert {emptied[sheet][place].value for sheet, place in formulas(path)} == {None}
+    bare = {name: folder / f"{name}.xlsx" for name in paths}
+    for name, path in paths.items():
+        with ZipFile(path) as source, ZipFile(bare[name], "w") as target:
+            for part in source.namelist():
+                emptied = re.sub(rb"</f><v>[^<]*</v>", b"</f>", source.read(part))
+                assert not re.search(rb"</f>\s*<v>", emptied)
+                target.writestr(part, emptied)
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    command = [soffice, profile, "--headless", "--convert-to", "xlsx", "--outdir", folder / "done", bare]
-    subprocess.run(command, check=True, capture_output=True, timeout=300)
-    return as_written(folder / "done" / bare.name)
+    command = [soffice, profile, "--headless", "--convert-to", "xlsx", "--outdir", folder / "done"]
+    subprocess.run([*command, *bare.values()], check=True, capture_output=True, timeout=300)
+    return {name: as_written(folder / "done" / path.name) for name, path in bare.items()}
 
 
 def cells(book):
     return ((sheet.title, cell) for sheet in book for row in sheet.iter_rows() for cell in row)
 
 
+@cache
 def formulas(path):
     """By sheet and cell."""
     return {

@@ -5,10 +5,10 @@ from hashlib import sha256
 from pathlib import Path
 
 from runoff.errors import InputError
+from runoff.precedents import CHECK, VALUATIONS
 from runoff.report.index import render_index
 from runoff.report.page import render_report
 from runoff.report.workbook.book import render_workbook
-from runoff.precedents import CHECK, VALUATIONS
 from runoff.store import chain
 from runoff.store.database import Store
 from runoff.store.history import StoredRun, open_run

@@ -13,9 +13,10 @@ import pytest
 
 import runoff
 from runoff import InputError, Triangles
+from tests.workspaces import QUICK, Project
 
 YEARLY = {"grain": "year", "as_at": "2020-12-31", "cumulative": True}
-WIDE = pd.DataFrame([[100, 150, 165], [0, 50], [130]], index=[2018, 2019, 2020], columns=[1, 2, 3])
+WIDE = pd.DataFrame({1: [100, 0, 130], 2: [150, 50, None], 3: [165, None, None]}, index=[2018, 2019, 2020])
 LONG = WIDE.rename_axis(index="origin", columns="development").stack().dropna().reset_index(name="paid")
 
 
@@ -50,8 +51,6 @@ def test_importing_is_light_and_the_api_needs_neither_prefect_nor_great_expectat
 
 
 def test_the_manuals_code_runs_and_prints_what_it_says(tmp_path, monkeypatch, capsys):
-    from tests.workspaces import QUICK, Project
-
     tables = {"triangles": LONG.astype({"origin": str}).assign(segment="motor")}
     Project.create(tmp_path / "demo", tables, QUICK + '[calendar]\ngrain = "year"').value()
     monkeypatch.chdir(tmp_path)

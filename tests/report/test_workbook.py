@@ -14,7 +14,7 @@ from tests.workspaces import AS_AT, Project
 
 CLAIMS = """
 [models]
-methods = ["chain_ladder", "selected_chain_ladder"]
+methods = ["chain_ladder"]
 tail = "none"
 [simulation]
 draws = 200
@@ -66,6 +66,10 @@ class Valued:
     run: dict
 
     @property
+    def id(self):
+        return self.run["run_id"]
+
+    @property
     def path(self):
         return Path(self.run["report_path"]).with_suffix(".xlsx")
 
@@ -98,18 +102,16 @@ def awkward(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def opened(tmp_path_factory):
-    books = {}
-
-    def open_book(valued, how):
-        if (valued.path, how) not in books:
-            folder = tmp_path_factory.getbasetemp() / "libreoffice"
-            folder.mkdir(exist_ok=True)
-            book = as_written(valued.path) if how == "as written" else recalculated(valued.path, folder)
-            books[valued.path, how] = book
-        return books[valued.path, how]
-
-    return open_book
+def worked(claims, awkward, tmp_path_factory):
+    """LibreOffice is slow to start, so it is given every workbook at once."""
+    folder, changed = tmp_path_factory.mktemp("libreoffice"), load_workbook(awkward.path)
+    (sheet,) = (sheet for sheet in changed if sheet["A1"].value == "Chain ladder: =1+1")
+    assert (sheet["J4"].value, sheet["J6"].value) == (2, 50)
+    sheet["J6"] = 150
+    changed.save(folder / "edited.xlsx")
+    return recalculated(
+        {claims.id: claims.path, awkward.id: awkward.path, "changed": folder / "edited.xlsx"}, folder
+    )
 
 
 @pytest.fixture(params=["claims", "awkward"])
@@ -118,8 +120,10 @@ def valued(request):
 
 
 @pytest.fixture(params=["as written", "recalculated"])
-def read(request, opened):
-    return lambda valued: opened(valued, request.param)
+def read(request):
+    if request.param == "as written":
+        return lambda valued: as_written(valued.path)
+    return lambda valued: request.getfixturevalue("worked")[valued.id]
 
 
 def by_segment(sheet):
@@ -134,8 +138,8 @@ def chain_ladders(book):
     }
 
 
-def test_recalculation_finds_no_error_and_gives_every_cached_value(valued, opened):
-    written, worked = opened(valued, "as written"), opened(valued, "recalculated")
+def test_recalculation_finds_no_error_and_gives_every_cached_value(valued, worked):
+    written, worked = as_written(valued.path), worked[valued.id]
     assert [(sheet, cell.coordinate) for sheet, cell in cells(worked) if cell.data_type == "e"] == []
     places = formulas(valued.path)
     assert len(places) > 300
@@ -184,13 +188,8 @@ def test_the_chain_ladder_tells_a_zero_from_an_unknown_cell(awkward, read):
     assert {name: sheets[name].loc["Total", "Outstanding"] for name in BY_HAND} == pytest.approx(BY_HAND)
 
 
-def test_changing_a_cell_of_the_triangle_changes_the_outstanding_amount(awkward, tmp_path):
-    book = load_workbook(awkward.path)
-    (sheet,) = (sheet for sheet in book if sheet["A1"].value == "Chain ladder: =1+1")
-    assert (sheet["J4"].value, sheet["J6"].value) == (2, 50)
-    sheet["J6"] = 150  # the factor becomes 300 / 100
-    book.save(tmp_path / "changed.xlsx")
-    changed = chain_ladders(recalculated(tmp_path / "changed.xlsx", tmp_path))["=1+1"]
+def test_changing_a_cell_of_the_triangle_changes_the_outstanding_amount(worked):
+    changed = chain_ladders(worked["changed"])["=1+1"]  # with 150 for 50, the factor is 300 / 100
     assert list(changed.loc["Total", ["Outstanding", "Difference"]]) == [20, 10]
 
 

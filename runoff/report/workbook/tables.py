@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from math import ceil
 from textwrap import wrap
 from typing import Any
 
@@ -16,7 +17,9 @@ Record = Mapping[Any, Any]
 _MOST_ROWS = 20_000
 _WIDTHS: dict[Style, int] = {"percent": 11, "rate": 11, "factor": 11, "date": 13, "time": 18}
 _TEXT_WIDTH, _PROSE_WIDTH, _PAGE_WIDTH = 44, 70, 260
-_LINE_HEIGHT = 15
+_PROSE_LETTERS = 66
+"""On one line, allowing for the breaks between words."""
+_LINE_HEIGHT, _TALLEST_ROW = 15, 409
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,7 @@ def write_table(book: Book, table: Table) -> Sheet:
         widths.append(_width(column, cells))
         sheet.grid.set_column(position, position, widths[-1])
     write_headings(sheet, columns, widths)
+    _fit_prose(sheet, columns, body)
     sheet.freeze(-(-sum(widths) // _PAGE_WIDTH))
     if not has_totals:
         sheet.grid.autofilter(HEADING_ROW, 0, HEADING_ROW + len(body), len(columns) - 1)
@@ -94,6 +98,15 @@ def write_headings(sheet: Sheet, columns: Sequence[Column], widths: Sequence[int
         sheet.write(HEADING_ROW, position, heading, "count" if isinstance(heading, int) else style, "heading")
         lines = max(lines, len(wrap(str(heading), width - 2)))
     sheet.grid.set_row(HEADING_ROW, _LINE_HEIGHT * lines + 3)
+
+
+def _fit_prose(sheet: Sheet, columns: Sequence[Column], body: Sequence[Record]) -> None:
+    """Not every spreadsheet makes a row tall enough for its wrapped text."""
+    keys = [column.key for column in columns if column.style == "prose"]
+    for row, line in enumerate(body, HEADING_ROW + 1):
+        lines = max((ceil(len(line[key] or "") / _PROSE_LETTERS) for key in keys), default=1)
+        if lines > 1:
+            sheet.grid.set_row(row, min(_LINE_HEIGHT * lines, _TALLEST_ROW))
 
 
 def _amount(cell: Value) -> float:
