@@ -35,7 +35,7 @@ def first_notes(project, run):
 def test_the_next_quarter_resumes_unless_history_is_restated(tmp_path):
     project = with_covariates(tmp_path)
     project.value("2020-12-31")
-    resumed = project.value("2021-03-31")
+    resumed = project.value("2021-03-31", "--kind", "full")
     assert first_notes(project, resumed).tolist() == ["The filter resumed from its state at 2020Q4."] * 4
     assert "The filter resumed from" in Path(resumed["report_path"]).read_text(encoding="utf-8")
     assert project.runoff("reproduce", resumed["run_id"]).status == 0
@@ -43,7 +43,7 @@ def test_the_next_quarter_resumes_unless_history_is_restated(tmp_path):
         assert pq.read_schema(path).names[5:] == ["covariate_lawyer"]
 
     project.change_source("UPDATE claims SET lawyer = 'unknown' WHERE accident_date < '2017-03-01'")
-    notes = first_notes(project, project.value("2021-06-30"))
+    notes = first_notes(project, project.value("2021-06-30", "--kind", "full"))
     # By segment, then method: only the model of claim sizes reads a covariate.
     assert notes.str.contains("restated").tolist() == [True, False] * 2
 
