@@ -3,6 +3,7 @@
 import logging
 import shutil
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from datetime import date
 from glob import escape
 from pathlib import Path
@@ -13,15 +14,18 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from runoff.errors import InputError
+from runoff.intake.hand_over import hand_over
 from runoff.intake.origins import with_origin_dates
 from runoff.intake.snapshot import DamagedSnapshotError, Snapshot, write_manifest
 from runoff.intake.source import Source
 from runoff.intake.tables import TABLES, InputTable
+from runoff.intake.values import typed_batches
 from runoff.periods import Calendar
 from runoff.queries import Queries, open_queries
 
 STAGING_PREFIX = ".staging-"
 _ROW_GROUP = 122_880
+_SELDOM_REPEATED = ("transaction_id", "amount")
 _PROGRESS_ROWS = 1_000_000
 
 log = logging.getLogger("runoff")
@@ -34,9 +38,7 @@ def extract(source: Source, as_at: date, calendar: Calendar, snapshots: Path) ->
         staging, cut = Path(temporary), Path(temporary, "cut")
         cut.mkdir()
         for table in TABLES.values():
-            columns = ["problem", *source.covariate_columns(table.name)]
-            schema = pa.schema([*table.schema, *(pa.field(name, pa.string()) for name in columns)])
-            _stage(_read(source, table, calendar), schema, staging / f"{table.name}.parquet")
+            _stage(source, table, calendar, staging / f"{table.name}.parquet")
         source.connection.rollback()  # the source is free to move on while the rows are sorted
         with open_queries(calendar, as_at) as queries:
             rows = {
@@ -74,9 +76,22 @@ def last_period_end(source: Source, today: date, calendar: Calendar) -> date:
         return queries.rows("triangles/last_period")[0]["period_end"] or over
 
 
-def _read(source: Source, table: InputTable, calendar: Calendar) -> Iterable[pa.RecordBatch]:
-    batches = source.typed(table.name, lambda raw: _with_progress(raw, table.name))
-    return with_origin_dates(batches, calendar) if table.name == "triangles" else batches
+def _stage(source: Source, table: InputTable, calendar: Calendar, path: Path) -> None:
+    columns = ["problem", *source.covariate_columns(table.name)]
+    schema = pa.schema([*table.schema, *(pa.field(name, pa.string()) for name in columns)])
+    # The file is read once, straight away, so nothing is spent on making it small.
+    with pq.ParquetWriter(path, schema, use_dictionary=False, write_statistics=False) as writer:
+        if not source.has(table.name):
+            return
+        spelling = source.spelling(table.name)  # asked first: a streaming connection can do nothing else
+
+        def write(raw: Iterator[pa.RecordBatch]) -> None:
+            typed = typed_batches(raw, table, spelling, source.describe(table.name))
+            for batch in with_origin_dates(typed, calendar) if table.name == "triangles" else typed:
+                writer.write_batch(batch)
+
+        with closing(source.batches(table.name, spelling)) as batches:
+            hand_over(_with_progress(batches, table.name), write)
 
 
 def _with_progress(batches: Iterable[pa.RecordBatch], name: str) -> Iterator[pa.RecordBatch]:
@@ -88,25 +103,19 @@ def _with_progress(batches: Iterable[pa.RecordBatch], name: str) -> Iterator[pa.
         yield batch
 
 
-def _stage(batches: Iterable[pa.RecordBatch], schema: pa.Schema, path: Path) -> None:
-    with pq.ParquetWriter(path, schema) as writer:
-        for batch in batches:
-            writer.write_batch(batch)
-
-
 def _cut(queries: Queries, table: InputTable, staging: Path, cut: Path, where: str) -> int:
-    path = escape(str(staging / f"{table.name}.parquet"))
-    staged = queries.connection.read_parquet(path, file_row_number=True, hive_partitioning=False)
+    pattern = escape(str(staging / f"{table.name}.parquet"))
+    staged = queries.connection.read_parquet(pattern, file_row_number=True, hive_partitioning=False)
     staged.project("* RENAME (file_row_number AS position)").create_view("staged")
     reader = queries.select(f"snapshot/{table.name}").to_arrow_reader(_ROW_GROUP)
     schema = pa.schema([column for column in reader.schema if column.name != "problem"])
-    rows = 0
-    with pq.ParquetWriter(cut / f"{table.name}.parquet", schema, compression="zstd") as writer:
+    path = cut / f"{table.name}.parquet"
+    repetitive = [name for name in schema.names if name not in _SELDOM_REPEATED]
+    with pq.ParquetWriter(path, schema, compression="zstd", use_dictionary=repetitive) as writer:
         for batch in reader:
             _refuse_unreadable(batch, table, where)
             writer.write_batch(batch.select(schema.names))
-            rows += len(batch)
-    return rows
+    return int(pq.read_metadata(path).num_rows)
 
 
 def _refuse_unreadable(batch: pa.RecordBatch, table: InputTable, where: str) -> None:

@@ -1,24 +1,22 @@
 """Reads the input tables from the user's database, in batches, inside one read-only transaction."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 import pyarrow as pa
-from sqlalchemy import Connection, CursorResult, Engine, Select, inspect, literal_column, select, table
+from sqlalchemy import Connection, Engine, inspect
 from sqlalchemy.exc import DBAPIError, ResourceClosedError
 
 from runoff.connections import UnreachableError, reason
 from runoff.errors import InputError
+from runoff.intake import bulk_select
 from runoff.intake.load import made_by_runoff
 from runoff.intake.tables import TABLES, InputTable
-from runoff.intake.values import as_text, column_array, match_columns, typed_batches
+from runoff.intake.values import as_text, match_columns, typed_batches
 from runoff.intake.values.names import simplified
 from runoff.settings.input import InputSettings
 from runoff.settings.section import unknown
-
-Watcher = Callable[[Iterator[pa.RecordBatch]], Iterator[pa.RecordBatch]]
 
 BATCH_ROWS = 50_000
 COVARIATE_PREFIX = "covariate_"
@@ -43,14 +41,12 @@ class Source:
         loaded = name not in self.queries and made_by_runoff(self.connection, self.stored[name])
         return InputSettings() if loaded else self.settings
 
-    def typed(self, name: str, watch: Watcher = iter) -> Iterator[pa.RecordBatch]:
+    def typed(self, name: str) -> Iterator[pa.RecordBatch]:
         """One input table with its values converted, or nothing if the source lacks it."""
         if self.has(name):
-            spelling = self.spelling(
-                name
-            )  # asked first, as a connection that is streaming can do nothing else
+            spelling = self.spelling(name)
             yield from typed_batches(
-                watch(self.batches(name, spelling)), TABLES[name], spelling, self.describe(name)
+                self.batches(name, spelling), TABLES[name], spelling, self.describe(name)
             )
 
     def describe(self, name: str) -> str:
@@ -61,38 +57,43 @@ class Source:
         named = self.covariates if name == "claims" else ()
         return {COVARIATE_PREFIX + covariate: covariate for covariate in sorted(named)}
 
-    def batches(self, name: str, spelling: InputSettings) -> Iterator[pa.RecordBatch]:
+    def batches(self, name: str, spelling: InputSettings) -> Generator[pa.RecordBatch, None, None]:
         """The contract's columns of one input table as the database gave them, then covariates as text."""
         try:
-            with self._select(name) as result:
-                yield from self._stream(result, TABLES[name], spelling)
-        except DBAPIError as error:
-            kind = UnreachableError if error.connection_invalidated else InputError
-            cause = reason(error, self.connection.engine.url)
-            raise kind(f"Cannot read {self.describe(name)}: {cause}.") from None
+            with bulk_select.select(self.connection, self._query(name), BATCH_ROWS) as selection:
+                yield from self._stream(selection, TABLES[name], spelling)
+        except (DBAPIError, self.connection.dialect.loaded_dbapi.Error) as error:
+            raise self._unreadable(name, error) from None
         except ResourceClosedError:
             raise InputError(f"Cannot read {self.describe(name)}: it is not a SELECT.") from None
 
-    def _select(self, name: str) -> CursorResult[*tuple[object, ...]]:
-        options = {"stream_results": True, "max_row_buffer": BATCH_ROWS, "no_parameters": True}
+    def _query(self, name: str) -> str:
         if name in self.queries:
-            # Sent as typed, so that a percent sign or colon in it is not taken for a parameter.
-            query = self.queries[name].strip().rstrip(";")
-            return self.connection.exec_driver_sql(query, execution_options=options)
-        everything: Select[Any] = select(literal_column("*")).select_from(table(self.stored[name]))
-        return self.connection.execute(everything, execution_options=options)
+            return self.queries[name].strip().rstrip(";")
+        return f"SELECT * FROM {self.connection.dialect.identifier_preparer.quote(self.stored[name])}"
 
     def _stream(
-        self, result: CursorResult[*tuple[object, ...]], contract: InputTable, spelling: InputSettings
+        self, selection: bulk_select.Selection, contract: InputTable, spelling: InputSettings
     ) -> Iterator[pa.RecordBatch]:
-        positions = match_columns(list(result.keys()), contract, spelling, self.describe(contract.name))
-        covariates = self._covariate_positions(list(result.keys()), contract.name)
-        for rows in result.partitions(BATCH_ROWS):
-            columns: list[Sequence[object]] = list(zip(*rows, strict=True))
-            yield pa.record_batch(
-                {name: column_array(columns[at]) for name, at in positions.items()}
-                | {name: as_text(column_array(columns[at])) for name, at in covariates.items()}
-            )
+        positions = match_columns(selection.names, contract, spelling, self.describe(contract.name))
+        covariates = self._covariate_positions(selection.names, contract.name)
+        wanted = positions | covariates
+        with closing(selection.batches(list(wanted.values()), BATCH_ROWS)) as batches:
+            for arrays in batches:
+                named = zip(wanted, arrays, strict=True)
+                yield pa.record_batch(
+                    {name: as_text(array) if name in covariates else array for name, array in named}
+                )
+
+    def _unreadable(self, name: str, error: Exception) -> InputError:
+        """Rows that are read from the driver itself fail with its own errors, which SQLAlchemy has not seen."""
+        connection = self.connection
+        if not isinstance(error, DBAPIError):
+            if connection.dialect.is_disconnect(error, connection.connection.dbapi_connection, None):
+                connection.invalidate()
+            error = DBAPIError(None, None, error, connection_invalidated=connection.invalidated)
+        kind = UnreachableError if error.connection_invalidated else InputError
+        return kind(f"Cannot read {self.describe(name)}: {reason(error, connection.engine.url)}.")
 
     def _covariate_positions(self, names: list[str], table_name: str) -> dict[str, int]:
         present, positions = [simplified(name) for name in names], {}

@@ -7,7 +7,7 @@ import pyarrow.parquet as pq
 import pytest
 from sqlalchemy import text
 
-from runoff.connections import open_engine, resolve_url
+from runoff.connections import UnreachableError, open_engine, resolve_url
 from runoff.errors import InputError
 from runoff.intake import source as source_module
 from runoff.intake.extract import cut_again, extract
@@ -154,3 +154,33 @@ def test_cutting_a_snapshot_again_gives_the_extract_of_that_date(tmp_path):
     again = cut_again(take_snapshot(tmp_path, "2019-12-31", **tables), earlier.as_at, tmp_path / "again")
     assert [stored(again, table) for table in tables] == [stored(earlier, table) for table in tables]
     assert stored(again, "transactions")["amount"] == [1]
+
+
+@pytest.mark.parametrize("ending", ["", ", gross > 0 AS payment_type"], ids=["copied", "fetched"])
+def test_postgresql_gives_awkward_values_as_they_are(new_database, tmp_path, ending):
+    """A boolean column is one that COPY is not trusted with."""
+    query = f"""
+        SELECT line AS transaction_id, ref AS claim_id, paid_on::timestamp AS transaction_date,
+            'payment' AS kind, gross AS amount, 1 AS twice, 2 AS twice{ending}
+        FROM (VALUES
+            (1.0, E'a,"b"\\nc', '2019-03-01 23:59', 1.2345678), (2.5, 'NULL', '2019-03-02', 'NaN'),
+            (3, '', '2019-03-03', NULL)
+        ) AS given (line, ref, paid_on, gross) -- a comment"""
+    found = stored(Database(new_database("postgresql"), tmp_path).extract(transactions=query), "transactions")
+    assert found["claim_id"] == ["NULL", 'a,"b"\nc', None]
+    assert found["transaction_id"] == ["2.5", "1", "3"]
+    assert found["transaction_date"] == [date(2019, 3, 2), date(2019, 3, 1), date(2019, 3, 3)]
+    assert found["amount"] == [None, Decimal("1.234568"), None]
+
+
+def test_a_query_that_fails_part_of_the_way_through_is_named(database, monkeypatch):
+    monkeypatch.setattr(source_module, "BATCH_ROWS", 1)
+    overflow = "abs(-9223372036854775804 - line)"  # fits in 64 bits until the fourth line
+    with pytest.raises(InputError, match="Cannot read the query for transactions"):
+        database.extract(transactions=QUERIES["transactions"].replace("line AS", f"{overflow} AS"))
+
+
+def test_a_connection_lost_part_of_the_way_through_is_worth_another_try(new_database, tmp_path):
+    hang_up = " WHERE CASE WHEN line < 4 THEN true ELSE pg_terminate_backend(pg_backend_pid()) END"
+    with pytest.raises(UnreachableError, match="Cannot read the query for transactions"):
+        Database(new_database("postgresql"), tmp_path).extract(transactions=QUERIES["transactions"] + hang_up)
