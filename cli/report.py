@@ -14,21 +14,27 @@ def add_parser(commands: Commands, common: argparse.ArgumentParser) -> None:
         description="Write a new edition of a run's report and workbook from its stored results alone.",
     )
     parser.add_argument("name", metavar="RUN", help=RUN_HELP)
+    parser.add_argument(
+        "--commentary", action="store_true", help="first store the workspace's commentary.md with the run"
+    )
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
     from runoff.operation.outcome import outcome
+    from runoff.report.commentary import FILE, attach_commentary
     from runoff.report.files import INDEX, require_reportable, write_report
     from runoff.store.database import open_store
     from runoff.store.history import open_run
-    from runoff.workspace import Workspace
+    from runoff.workspace import Workspace, read_text
 
     workspace = Workspace.open(arguments.workspace)
     with open_store(workspace.results_url) as store:
         with open_run(store, arguments.name) as stored:  # before the lock, which a running run holds
             require_reportable(stored)
         with workspace.locked():
+            if arguments.commentary:
+                attach_commentary(store, stored.id, read_text(workspace.folder / FILE))
             page = write_report(store, stored.id, workspace)
         workbook = page.with_suffix(".xlsx") if page.with_suffix(".xlsx").exists() else None
         if arguments.json:

@@ -45,7 +45,7 @@ def _links(run: Row, reports: Path) -> dict[str, str]:
     if run.report_path is None:
         return {}
     page = Path(run.run_id, PureWindowsPath(run.report_path).name)  # which reads either kind of slash
-    files = {"Report": page, "Workbook": page.with_suffix(".xlsx")}
+    files = {"page": page, "workbook": page.with_suffix(".xlsx")}
     return {name: path.as_posix() for name, path in files.items() if (reports / path).is_file()}
 
 
@@ -61,7 +61,7 @@ def _over_time(valuations: Sequence[Row], provision: Mapping[str, float], money:
                 points = [days[at] for at in own], [amounts[at] for at in own]
                 axes.plot(*points, "o", color=BLUE, markerfacecolor=fill, label=name)
         axes.set_ylim(1.1 * min(0, *amounts), 1.1 * max(0, *amounts) or 1)
-        labelled = valuations[-1:]
+        labelled = [valuations[-1]]
         for run in reversed(valuations):
             if (labelled[-1].as_at - run.as_at).days >= (days[-1] - days[0]) / _DATES_LABELLED:
                 labelled.append(run)

@@ -109,10 +109,12 @@ class Sheet:
             self.grid.write_string(row, column, value, look)
 
     def freeze(self, pages_wide: int = 1) -> None:
-        """Keep the headings and the first column in view, on screen and on paper."""
+        """Keep the headings and the first column in view.
+
+        On paper only the headings repeat: a repeated column costs LibreOffice seconds on opening.
+        """
         self.grid.freeze_panes(HEADING_ROW + 1, 1)
         self.grid.repeat_rows(HEADING_ROW)
-        self.grid.repeat_columns(0)
         self.grid.fit_to_pages(pages_wide, 0)
 
 

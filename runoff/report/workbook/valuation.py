@@ -164,16 +164,16 @@ def method_tables(run: StoredRun, segments: Sequence[Segment], unit: str) -> lis
     adopted = {(row.segment, row.method): row for row in run.rows("adopted_methods")}
     estimates = []
     for segment in (Segment(run, TOTAL, "", detailed=False), *segments):
-        for method in segment.methods:
-            member = adopted.get((segment.name, method.name))
+        for line in segment.methods:
+            member = adopted.get((segment.name, line.name))
             estimates.append(
                 {
                     "segment": segment.name,
-                    "method": method.title,
-                    "outstanding": method.outstanding,
-                    "standard_error": method.standard_error,
+                    "method": line.title,
+                    "outstanding": line.outstanding,
+                    "standard_error": line.standard_error,
                     "weight": member and member.share,
-                    "warnings": len(method.warnings) or None,
+                    "warnings": len(line.warnings) or None,
                     "reason": member and member.reason,
                 }
             )
