@@ -23,15 +23,18 @@ def add_parser(commands: Commands, common: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from runoff.cli.launch import launch
+    from runoff.cli.launch import launch, orchestration
     from runoff.cli.summary import summarise
     from runoff.new_workspace import demo_workspace
     from runoff.synthetic.insurer import DEMO_SHIFT, simulate_insurer
 
     insurer = simulate_insurer(shift=DEMO_SHIFT)
     workspace = demo_workspace(arguments.workspace, insurer)
-    year_end = launch("valuation:valuation", workspace, [YEAR_END], arguments.direct, as_at=YEAR_END)
-    rolled = launch("valuation:valuation", workspace, [NEXT_QUARTER], arguments.direct, as_at=NEXT_QUARTER)
+    with orchestration(workspace, arguments.direct):
+        year_end, rolled = (
+            launch("valuation:valuation", workspace, [day], arguments.direct, as_at=day)
+            for day in (YEAR_END, NEXT_QUARTER)
+        )
     paid_later = sum(insurer.paid_later(NEXT_QUARTER).values())
     if arguments.json:
         return summarise(workspace, rolled, as_json=True, year_end_run_id=year_end, paid_later=paid_later)

@@ -1,6 +1,7 @@
 """The `runoff` command. Each command imports what it needs late, so that `--help` answers at once."""
 
 import argparse
+import errno
 import json
 import logging
 import os
@@ -13,6 +14,7 @@ from runoff.cli import (
     audit,
     backtest,
     demo,
+    diff,
     export,
     init,
     load,
@@ -36,6 +38,7 @@ _COMMANDS = (
     serve,
     trigger,
     runs,
+    diff,
     report,
     export,
     audit,
@@ -46,6 +49,7 @@ _COMMANDS = (
     study,
 )
 _INTERRUPTED = 130
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 log = logging.getLogger("runoff")
 
@@ -93,6 +97,12 @@ def main(words: Sequence[str] | None = None) -> int:
     except Exception as error:
         if os.environ.get("RUNOFF_DEBUG"):
             raise
+        if isinstance(error, OSError) and error.errno in _NO_ROOM:
+            return _fail(
+                arguments,
+                f"There is no room to write ({error.strerror}). Free some space and run again.",
+                UNEXPECTED,
+            )
         cause = _without_secrets(f"{type(error).__name__}: {error}", arguments.workspace)
         return _fail(arguments, f"Unexpected failure. {cause}\nSet RUNOFF_DEBUG=1 to see where.", UNEXPECTED)
     finally:

@@ -28,6 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
     from runoff.store.history import open_run
     from runoff.studies.calibration import KIND, findings, run_trials
     from runoff.study_run import record_study
+    from runoff.tasks.workers import open_workers
     from runoff.workspace import Workspace
 
     if arguments.trials > _MOST_TRIALS:
@@ -35,13 +36,16 @@ def run(arguments: argparse.Namespace) -> int:
             f"--trials {arguments.trials:,} would take hours. Ask for {_MOST_TRIALS:,} or fewer."
         )
     workspace = Workspace.open(arguments.workspace)
-    run_id = record_study(
-        workspace,
-        KIND,
-        lambda run: calibration_tables(
-            run_trials(arguments.trials, run.settings.simulation.seed, run.settings.risk)
-        ),
-    )
+    settings = workspace.settings
+    with open_workers(settings.execution) as spread:
+        run_id = record_study(
+            workspace,
+            KIND,
+            lambda run: calibration_tables(
+                run_trials(arguments.trials, settings.simulation.seed, settings.risk, run.spread)
+            ),
+            spread,
+        )
     with open_store(workspace.results_url) as store, open_run(store, run_id) as stored:
         header, trials = stored.header, stored_trials(stored)
     found, truth = findings(trials), next(trial for trial in trials if trial.process == 2)

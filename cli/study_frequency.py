@@ -41,12 +41,17 @@ def run(arguments: argparse.Namespace) -> int:
     from runoff.store.database import open_store
     from runoff.store.history import open_run
     from runoff.study_run import record_study
+    from runoff.tasks.workers import open_workers
     from runoff.workspace import Workspace
 
     workspace = Workspace.open(arguments.workspace)
-    run_id = record_study(
-        workspace, FREQUENCY, lambda run: study_frequency(run, arguments.data_sets, arguments.segment)
-    )
+    with open_workers(workspace.settings.execution) as spread:
+        run_id = record_study(
+            workspace,
+            FREQUENCY,
+            lambda run: study_frequency(run, arguments.data_sets, arguments.segment),
+            spread,
+        )
     with open_store(workspace.results_url) as store, open_run(store, run_id) as stored:
         view, header = frequency_of(stored), stored.header
     if arguments.json:

@@ -18,6 +18,7 @@ from runoff.tasks.readiness import read_history
 from runoff.tasks.reconcile import reconcile
 from runoff.tasks.report import report
 from runoff.tasks.triangles import build_triangles
+from runoff.tasks.workers import open_workers
 from runoff.workspace import Workspace
 
 Work = Callable[[Run, Snapshot], Findings]
@@ -28,7 +29,8 @@ def carry_out(workspace: Workspace, as_at: date, kind: str | None, work: Work) -
     """Give the run's identifier. A blocked run is published and reported, and then fails its flow."""
     read_history(workspace)  # waits out a results database that is briefly away
     with start_run(workspace, as_at, kind, on_end=announce) as run:
-        findings = work(run, extract(run))
+        with open_workers(run.settings.execution) as spread:
+            findings = work(replace(run, spread=spread), extract(run))
         publish(findings)
         report(run, valued=run.kind in VALUATIONS and not findings.blocked)
     if findings.blocked:

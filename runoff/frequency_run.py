@@ -20,7 +20,7 @@ FREQUENCY = "frequency"
 def study_frequency(run: Run, data_sets: int, segment: str | None) -> Tables:
     seed = run.settings.simulation.seed
     if segment is None:
-        return frequency_tables(mulquineys_study(data_sets, seed), data_sets)
+        return frequency_tables(mulquineys_study(data_sets, seed, run.spread), data_sets)
     with run.store.reading() as connection:
         valuations = [
             each

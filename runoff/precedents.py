@@ -23,7 +23,7 @@ def location(workspace: Workspace) -> str:
 
 
 def completed_runs(history: Sequence[Row], workspace: Workspace) -> list[Row]:
-    """Workspaces may share a results database, so a run from elsewhere counts only if its snapshot is here."""
+    """Workspaces may share a results database, so another's run counts only if its snapshot is here."""
     return [
         run
         for run in history

@@ -29,6 +29,7 @@ from runoff.precedents import (
 )
 from runoff.settings.root import Settings
 from runoff.settings.section import unknown
+from runoff.spreading import Spread, in_turn
 from runoff.store import chain
 from runoff.store.database import Store, open_store
 from runoff.store.history import Row, list_runs
@@ -66,6 +67,8 @@ class Run:
     """The run whose snapshot this one's is compared with."""
     opening: Row | None
     """The valuation that this one is rolled from, monitored against and moves from."""
+    spread: Spread = in_turn
+    """Where its independent pieces of work are done. No figure depends on it."""
 
 
 @dataclass(frozen=True)

@@ -25,4 +25,4 @@ def find_end_of_data(workspace: Workspace) -> date:
 
 @stage("Valuing past dates")
 def value_past_dates(run: Run, snapshot: Snapshot, experiences: Sequence[Experience]) -> list[Backtest]:
-    return backtest_portfolio(snapshot, experiences, run.settings)
+    return backtest_portfolio(snapshot, experiences, run.settings, run.spread)

@@ -8,7 +8,6 @@ from runoff.experience import Experience
 from runoff.models.segment import SegmentFits
 from runoff.monitoring.findings import Monitoring
 from runoff.precedents import ROLL_FORWARD
-from runoff.progress import counted
 from runoff.results.adaptive import previous_filters
 from runoff.run import Run
 from runoff.tasks.stage import stage
@@ -35,4 +34,4 @@ def fit(
         )
         for experience in experiences
     ]
-    return [advance(task) for task in counted(tasks, "segments")]
+    return run.spread(advance, [(task,) for task in tasks], "segments")

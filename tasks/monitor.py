@@ -7,7 +7,6 @@ from runoff.experience import Experience
 from runoff.intake.snapshot import Snapshot
 from runoff.monitoring import monitor as monitoring
 from runoff.monitoring.findings import Monitoring
-from runoff.progress import counted
 from runoff.run import Run
 from runoff.store.history import open_run
 from runoff.tasks.stage import stage
@@ -25,10 +24,9 @@ def recall_opening(run: Run, snapshot: Snapshot) -> dict[str, Opening]:
 def monitor(
     run: Run, openings: Mapping[str, Opening], experiences: Sequence[Experience]
 ) -> dict[str, Monitoring]:
-    return {
-        each.segment: monitoring.monitor(
-            opening.fits, opening.experience, each, run.settings.for_segment(each.segment)
-        )
-        for each in counted(experiences, "segments")
+    calls = [
+        (opening.fits, opening.experience, each, run.settings.for_segment(each.segment))
+        for each in experiences
         if (opening := openings.get(each.segment))
-    }
+    ]
+    return {found.segment: found for found in run.spread(monitoring.monitor, calls, "segments")}

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from runoff.intake.economy import read_economies
 from runoff.intake.snapshot import Snapshot
 from runoff.models.segment import SegmentFits
-from runoff.progress import counted
 from runoff.risk.diversification import correlation_matrix
 from runoff.risk.segment import SegmentRisk, simulate_segment
 from runoff.run import Run
@@ -17,7 +16,8 @@ def simulate(run: Run, snapshot: Snapshot, segments: Sequence[SegmentFits]) -> l
     settings, names = run.settings, [segment.experience.segment for segment in segments]
     correlation_matrix(names, settings.margin)  # refuses a bad matrix before the work is done
     economies = read_economies(snapshot, names, settings)
-    return [
-        simulate_segment(segment, economies[name], settings.for_segment(name), settings.simulation)
-        for name, segment in zip(names, counted(segments, "segments"), strict=True)
+    calls = [
+        (segment, economies[name], settings.for_segment(name), settings.simulation)
+        for name, segment in zip(names, segments, strict=True)
     ]
+    return run.spread(simulate_segment, calls, "segments")

@@ -18,7 +18,9 @@ class Sample:
 
 def snapshot_of(run: StoredRun, workspace: Workspace) -> Snapshot:
     if run.header.snapshot_hash is None:
-        raise InputError(f"Run {run.id} is {run.header.status}, so it has no snapshot.")
+        raise InputError(
+            f"Run {run.id} ({run.header.kind}, {run.header.status}) has no snapshot of claims data."
+        )
     return Snapshot.open(workspace.snapshots / run.header.snapshot_hash)
 
 

@@ -26,7 +26,7 @@ class Hindsight:
     hindsight: float
     provision: float
     percentile: float | None
-    """Of the hindsight in that valuation's distribution. It nears the outcome's only as the claims run off."""
+    """Of the hindsight in that valuation's distribution. It nears the outcome's as claims run off."""
     one_year_percentile: float | None
     """For the valuation a year ago: of the same proportionate change in its one-year distribution."""
 

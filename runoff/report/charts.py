@@ -22,6 +22,8 @@ _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "runoff",
     "text.parse_math": False,
+    "axes.titley": 1.0,
+    "text.hinting": "none",
     "font.size": 9.5,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -60,6 +62,8 @@ def drawing(
         figure.subplots_adjust(left / width, 0.5 / height, 1 - right / width, 1 - 0.3 / height)
         axes = figure.subplots()
         axes.set(xlabel=x_label, ylabel=y_label)
+        axes.xaxis.set_label_coords(0.5, -0.3 / (height - 0.8))
+        axes.yaxis.set_label_coords((0.18 - left) / (width - left - right), 0.5)
         axes.yaxis.set_major_formatter(FuncFormatter(_tick))
         axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
         yield axes

@@ -53,23 +53,24 @@ class Money:
 
     def parts(self, amounts: Sequence[float]) -> list[str]:
         """The amounts and then their total, rounded so that they add up as shown."""
-        whole = self._whole_units(amounts)
+        whole = self.whole_units(amounts)
         return [number(amount) for amount in (*whole, sum(whole))]
 
     def adding_up(self, groups: Sequence[Sequence[float]]) -> list[list[str]]:
         """`parts` of each group and then of their sum, so that a table adds up both down and across."""
-        whole = [self._whole_units(amounts) for amounts in groups]
+        whole = [self.whole_units(amounts) for amounts in groups]
         whole.append([sum(across) for across in zip(*whole, strict=True)])
         return [[number(amount) for amount in (*amounts, sum(amounts))] for amounts in whole]
 
-    def _whole_units(self, amounts: Sequence[float]) -> list[int]:
-        """By largest remainder: the amounts nearest to rounding the other way give up the difference."""
+    def whole_units(self, amounts: Sequence[float], total: int | None = None) -> list[int]:
+        """Rounded to add up to their total: those nearest to rounding the other way give up the difference."""
         exact = [amount / self.divisor for amount in amounts]
         whole = [round(amount) for amount in exact]
-        short = round(sum(exact)) - sum(whole)
+        short = (round(sum(exact)) if total is None else total) - sum(whole)
         step = 1 if short > 0 else -1
-        for at in sorted(range(len(exact)), key=lambda at: step * (whole[at] - exact[at]))[: abs(short)]:
-            whole[at] += step
+        movable = [at for at, amount in enumerate(exact) if amount] or [0]  # nothing stays nothing
+        for _ in range(abs(short)):
+            whole[min(movable, key=lambda at: step * (whole[at] - exact[at]))] += step
         return whole
 
     @property

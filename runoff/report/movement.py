@@ -1,5 +1,6 @@
 """The report's view of the movement, and of McGuire's snapshot and budget exhibits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
@@ -9,8 +10,9 @@ from runoff.report.segments import Segment
 from runoff.store.history import Row, StoredRun, group
 
 _MAIN_CAUSES = 3
-_MATERIAL = 0.05
-"""A cause is named on the first screen only if it is this share of the largest."""
+_ROUTINE = ("new_origins", "payments")
+_MATERIAL = 0.001
+"""Any other cause is named on the first screen only if it is this share of the provision."""
 
 # The step's name in a table, and how a sentence puts it when the provision rose and when it fell.
 _WORDS = {
@@ -69,12 +71,23 @@ def in_words(total: Segment) -> str:
         if round(change)
         else "is unchanged"
     )
-    causes = sorted((step for step in CAUSES if round(steps[step])), key=lambda step: -abs(steps[step]))
-    main = [step for step in causes[:_MAIN_CAUSES] if abs(steps[step]) >= _MATERIAL * abs(steps[causes[0]])]
-    reasons = "; ".join(
-        f"{_WORDS[step][1 if steps[step] > 0 else 2]} {money.in_words(abs(steps[step]))}" for step in main
-    )
-    return f"the provision {moved}." + (f" {reasons[0].upper()}{reasons[1:]}." if reasons else "")
+    others = [
+        step
+        for step in CAUSES
+        if step not in _ROUTINE and abs(steps[step]) > _MATERIAL * abs(steps["closing"])
+    ]
+    others.sort(key=lambda step: -abs(steps[step]))
+
+    def sentence(causes: Sequence[str]) -> str:
+        parts = [
+            f"{_WORDS[step][1 if steps[step] > 0 else 2]} {money.in_words(abs(steps[step]))}"
+            for step in causes
+            if round(steps[step])
+        ]
+        text = " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+        return f" {text[0].upper()}{text[1:]}." if text else ""
+
+    return f"the provision {moved}.{sentence(_ROUTINE)}{sentence(others[:_MAIN_CAUSES])}"
 
 
 def waterfall(total: Segment) -> Chart:

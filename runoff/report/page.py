@@ -18,6 +18,7 @@ from runoff.report import (
     liabilities,
     monitoring,
     movement,
+    rounding,
 )
 from runoff.report.commentary import commentary_of
 from runoff.report.evidence import evidence_of
@@ -54,6 +55,7 @@ def templates() -> Environment:
         liabilities,
         monitoring,
         movement,
+        rounding,
     ):
         environment.globals[view.__name__.rpartition(".")[2]] = view
     return environment
@@ -61,6 +63,7 @@ def templates() -> Environment:
 
 def render_report(run: StoredRun) -> str:
     segments = segments_of(run)
+    total = Segment(run, TOTAL, "result", detailed=True) if segments else None
     kind = run.header.kind
     has_own_page = kind not in (CHECK, *VALUATIONS) and run.header.status == "completed"
     return (
@@ -74,6 +77,7 @@ def render_report(run: StoredRun) -> str:
             settings=run.settings,
             evidence=evidence_of(run),
             segments=segments,
-            total=Segment(run, TOTAL, "result", detailed=True) if segments else None,
+            total=total,
+            rounded=rounding.rounded_items(total, segments) if total else {},
         )
     )

@@ -12,6 +12,7 @@ from runoff.settings.backtest import BacktestSettings
 from runoff.settings.checks import CheckSettings, ReconciliationSettings, Waiver
 from runoff.settings.cycle import CycleSettings
 from runoff.settings.databases import ResultsSettings, SourceSettings
+from runoff.settings.execution import ExecutionSettings
 from runoff.settings.input import InputSettings
 from runoff.settings.liabilities import LiabilitySettings, MarginSettings, RiskSettings
 from runoff.settings.models import ModelSettings
@@ -57,6 +58,7 @@ class Settings(Section):
     cycle: CycleSettings = CycleSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     notifications: NotificationSettings = NotificationSettings()
+    execution: ExecutionSettings = ExecutionSettings()
     backtest: BacktestSettings = BacktestSettings()
     report: ReportSettings = ReportSettings()
     segments: dict[str, SegmentSettings] = {}

@@ -16,12 +16,12 @@ from runoff.models.adopted import ADOPTED
 from runoff.models.development import estimate_development
 from runoff.models.houltram_bootstrap import HoultramBootstrap
 from runoff.models.segment import fit_segment
-from runoff.progress import counted
 from runoff.randomness import stream
 from runoff.risk.bootstrap import origin_draws
 from runoff.settings.liabilities import RiskSettings
 from runoff.settings.models import ModelSettings
 from runoff.settings.simulation import SimulationSettings
+from runoff.spreading import Spread, in_turn
 from runoff.studies.percentiles import (
     MACK,
     ODP,
@@ -86,17 +86,31 @@ class Finding:
     uniformity: Uniformity
 
 
-def run_trials(trials: int, seed: int, risk: RiskSettings) -> list[Trial]:
+def run_trials(trials: int, seed: int, risk: RiskSettings, spread: Spread = in_turn) -> list[Trial]:
     """The adopted estimate takes the default methods with no tail, as the processes stop at ten years."""
-    results = []
-    for process in houltram.PROCESSES:
-        cases = list(_cases(process, trials, seed))
-        for number, (experience, truth, outcome, rng) in enumerate(counted(cases, "histories")):
-            results.append(_trial(process, number, MACK, truth, *_mack(experience, outcome)))
-            for method, draws in _simulations(experience, risk, rng).items():
-                found = float(draws.mean()), float(np.quantile(draws, 0.75)), percentile_in(draws, outcome)
-                results.append(_trial(process, number, method, truth, *found))
+    calls = [
+        (process, number, risk, *case)
+        for process in houltram.PROCESSES
+        for number, case in enumerate(_cases(process, trials, seed))
+    ]
+    results = [trial for history in spread(_history, calls, "histories") for trial in history]
     return results + mack_trials(MANY * trials, seed)
+
+
+def _history(
+    process: int,
+    number: int,
+    risk: RiskSettings,
+    experience: Experience,
+    truth: Truth,
+    outcome: float,
+    rng: np.random.Generator,
+) -> list[Trial]:
+    results = [_trial(process, number, MACK, truth, *_mack(experience, outcome))]
+    for method, draws in _simulations(experience, risk, rng).items():
+        found = float(draws.mean()), float(np.quantile(draws, 0.75)), percentile_in(draws, outcome)
+        results.append(_trial(process, number, method, truth, *found))
+    return results
 
 
 def mack_trials(trials: int, seed: int) -> list[Trial]:

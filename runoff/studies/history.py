@@ -10,15 +10,15 @@ from runoff.experience import Experience
 from runoff.intake.extract import cut_again
 from runoff.intake.snapshot import Snapshot
 from runoff.intake.triangles import build_experiences
-from runoff.progress import counted
 from runoff.settings.root import Settings
+from runoff.spreading import Spread, in_turn
 from runoff.studies.backtest import Backtest, backtest_at
 
 _DEFAULT_DATES = 3
 
 
 def backtest_portfolio(
-    snapshot: Snapshot, experiences: Sequence[Experience], settings: Settings
+    snapshot: Snapshot, experiences: Sequence[Experience], settings: Settings, spread: Spread = in_turn
 ) -> list[Backtest]:
     """Cutting the rows, not the triangles, also hides what was dated earlier but booked later."""
     later = {experience.segment: experience for experience in experiences}
@@ -36,11 +36,9 @@ def backtest_portfolio(
                     (known, later[known.segment])
                     for known in build_experiences(earlier, queries, settings.cap_of)
                 ]
-    backtests = []
-    for then, now in counted(pairs, "valuations"):
-        own = settings.for_segment(now.segment)
-        backtests.append(backtest_at(then, now, own, settings.simulation, own.risk))
-    return backtests
+    own = {name: settings.for_segment(name) for name in later}
+    calls = [(then, now, own[now.segment], settings.simulation, own[now.segment].risk) for then, now in pairs]
+    return spread(backtest_at, calls, "valuations")
 
 
 def _default_dates(experiences: Sequence[Experience]) -> list[date]:

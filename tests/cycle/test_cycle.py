@@ -156,9 +156,7 @@ def test_the_steps_add_up_to_the_cent_between_the_stored_provisions(year, segmen
     project, (opening, _, closing) = year
     found = steps(project, closing, segment)
     provisions = [
-        project.results("liabilities", run)
-        .query("segment == @segment and item == 'provision'")["amount"]
-        .item()
+        project.results("liabilities", run).set_index(["segment", "item"])["amount"][segment, "provision"]
         for run in (opening, closing)
     ]
     assert [found["opening"], found["closing"]] == pytest.approx(provisions, abs=0.005)

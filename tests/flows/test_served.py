@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from collections import Counter
 from dataclasses import replace
 from datetime import UTC, datetime
 from time import monotonic, sleep
@@ -12,10 +13,16 @@ from types import SimpleNamespace
 import httpx
 import pandas as pd
 import pytest
+from prefect import flow
+from prefect.settings import PREFECT_API_URL, temporary_settings
 
+from runoff.cli.launch import send_logs_and_events
+from runoff.connections import UnreachableError
+from runoff.errors import InputError
 from runoff.operation.schedule import Schedule
 from runoff.settings.root import Settings
 from runoff.synthetic.insurer import CLASSES, simulate_insurer
+from runoff.tasks.stage import RETRY_TRANSIENT, stage
 from tests.webhooks import listening
 from tests.workspaces import QUICK, Project
 
@@ -43,6 +50,28 @@ def command(project, *words):
         "--workspace",
         str(project.folder),
     ]
+
+
+def attempts_on(api_url):
+    """How often a stage is tried when its database is away once, and when its input is bad."""
+    attempts = Counter()
+
+    @stage(**RETRY_TRANSIENT)
+    def fail_once(error):
+        attempts[error] += 1
+        if attempts[error] == 1:
+            raise error("no")
+
+    @flow
+    def try_both():
+        fail_once(UnreachableError)
+        with pytest.raises(InputError):
+            fail_once(InputError)
+
+    with temporary_settings({PREFECT_API_URL: api_url}):
+        try_both()
+        send_logs_and_events()
+    return attempts
 
 
 def tell_the_story(project, api, story, environment):
@@ -78,6 +107,7 @@ def tell_the_story(project, api, story, environment):
     story.triggered = runoff("trigger", "--as-at", MISSED, "--wait")
     story.flow_runs = flow_runs()
     story.artifacts = api.post("/artifacts/filter", json={}).json()
+    story.attempts = attempts_on(story.api_url)
     story.page = httpx.get(str(api.base_url).removesuffix("api/"), trust_env=False)
 
 
@@ -139,6 +169,10 @@ def test_trigger_waits_and_exits_with_the_status_of_a_blocked_run_which_is_not_r
     assert [run["state_name"] for run in story.flow_runs if run["id"] == outcome["flow_run_id"]] == [
         "Blocked"
     ]
+
+
+def test_a_database_that_was_away_is_tried_again_and_bad_input_is_not(story):
+    assert story.attempts == {UnreachableError: 2, InputError: 1}
 
 
 def test_each_run_publishes_artifacts_and_calls_the_webhook(story):

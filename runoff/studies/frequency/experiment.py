@@ -13,9 +13,9 @@ import numpy as np
 
 from runoff.arrays import FloatArray, ratio
 from runoff.monitoring.rules import relativities
-from runoff.progress import counted
 from runoff.randomness import stream
 from runoff.settings.cycle import CycleSettings
+from runoff.spreading import Spread, in_turn
 from runoff.studies.frequency.data_sets import DataSets, group_of, ppcf_data_sets, ppci_data_sets
 from runoff.studies.frequency.environments import ENVIRONMENTS
 from runoff.synthetic.mulquiney import LARGE, SMALL
@@ -93,13 +93,16 @@ class Results:
     """Update errors and early-valuation errors."""
 
 
-def mulquineys_study(count: int, seed: int) -> Results:
+def mulquineys_study(count: int, seed: int, spread: Spread = in_turn) -> Results:
     results = Results()
-    for name in counted(list(PORTFOLIOS), "portfolios"):
-        own = study(name, PORTFOLIOS[name].simulate(count, stream(seed, "frequency", name)), seed)
+    for own in spread(_portfolio, [(name, count, seed) for name in PORTFOLIOS], "portfolios"):
         results.rmsep.update(own.rmsep)
         results.errors.update(own.errors)
     return results
+
+
+def _portfolio(name: str, count: int, seed: int) -> Results:
+    return study(name, PORTFOLIOS[name].simulate(count, stream(seed, "frequency", name)), seed)
 
 
 def study(portfolio: str, data: DataSets, seed: int, filter_drift: float | None = None) -> Results:
