@@ -46,9 +46,9 @@ def find_server(workspace: Workspace) -> str | None:
             )
         return address
     noted = _address_file(workspace)
-    if noted.is_file() and _answers(address := noted.read_text(), local=True):
-        os.environ["PREFECT_API_URL"] = address
-        return address
+    if noted.is_file() and _answers(served := noted.read_text(), local=True):
+        os.environ["PREFECT_API_URL"] = served
+        return served
     return None
 
 
@@ -58,7 +58,7 @@ def local_server(
 ) -> Iterator[str]:
     """Run a server until the block ends, with PREFECT_API_URL set to it. `meanwhile` is done as it starts.
 
-    Given a port (0 for any), it has its user interface and other commands can find it. Without, it is temporary.
+    Given a port (0 for any), it has its user interface and other commands can find it; else it is temporary.
     """
     lasting, port = port is not None, _free_port(port or 0)
     address, log_file = f"http://127.0.0.1:{port}/api", workspace.scratch / "server.log"

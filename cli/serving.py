@@ -11,9 +11,10 @@ from uuid import UUID
 
 import prefect
 from prefect.client.orchestration import get_client
+from prefect.client.schemas.objects import State
 from prefect.events import Event, Resource
 from prefect.exceptions import ObjectNotFound
-from prefect.states import Scheduled, State
+from prefect.states import Scheduled
 
 from runoff.cli.output import DONE, print_json
 from runoff.errors import InputError

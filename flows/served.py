@@ -5,8 +5,9 @@ from datetime import date
 from typing import Any, Literal
 
 from prefect import flow
+from prefect.client.schemas.objects import State
 from prefect.runtime import flow_run
-from prefect.states import Completed, Failed, State
+from prefect.states import Completed, Failed
 
 from runoff.errors import BlockedError, InputError
 from runoff.flows.valuation import checks, valuation

@@ -7,8 +7,8 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 from prefect import task
 from prefect.cache_policies import NO_CACHE
+from prefect.client.schemas.objects import State
 from prefect.context import FlowRunContext
-from prefect.states import State
 from prefect.utilities.annotations import quote
 from sqlalchemy.exc import OperationalError
 from threadpoolctl import threadpool_limits

@@ -43,7 +43,7 @@ def open_workers(settings: ExecutionSettings) -> Iterator[Spread]:
 
 def _runner(settings: ExecutionSettings) -> Any:
     try:
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise InputError(
             '[execution] needs Dask. Install it from the checkout with: pip install ".[dask]"'

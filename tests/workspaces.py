@@ -2,6 +2,9 @@
 
 import io
 import json
+import os
+import subprocess
+import sys
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass, replace
 from datetime import date
@@ -29,6 +32,14 @@ tail = "none"
 draws = 200
 [report]
 detailed_segments = 0
+"""
+NO_LEDGER = """
+[[waivers]]
+check = "ledger_coverage"
+max_rows = 1
+person = "Finance director"
+reason = "The ledger is being migrated"
+expires = 2200-01-01
 """
 
 
@@ -86,6 +97,12 @@ class Project:
             except SystemExit as stopped:
                 status = stopped.code
         return Outcome(status, out.getvalue(), err.getvalue())
+
+    def in_own_process(self, *words):
+        """With the workspace's own Prefect settings, as a user would have."""
+        environment = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+        command = [sys.executable, "-m", "runoff.cli", *map(str, words), "--workspace", str(self.folder)]
+        return subprocess.run(command, env=environment, capture_output=True, text=True)
 
     def value(self, as_at=AS_AT, *words, command="value", status=0):
         """Run directly, insist on the exit status, and give the JSON."""

@@ -29,7 +29,6 @@ from runoff.settings.root import SegmentSettings
 _CURVE_YEARS = 200
 _JUDGEMENTS = ("averaging", "exclusions", "selected_factors", "priors", "weights", "adjustments", "tail")
 _INFLATION_JUDGEMENTS = ("future_inflation", "superimposed_inflation", "superimposed_damping", "reason")
-_CASH: dict[Measure, float] = {"paid": 1.0, "recoveries": -1.0, "reinsurance_recoveries": -1.0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +129,12 @@ def _cash(experience: Experience, periods: int, settings: SegmentSettings) -> Fl
     """Paid in the last `periods` periods by origin, net of recoveries and with the expense allowed on it."""
     paid = experience.paid
     cash = np.zeros(paid.origins)
-    for measure, sign in (_CASH | {"paid": 1 + settings.liabilities.claims_handling_rate}).items():
+    signs: dict[Measure, float] = {
+        "paid": 1 + settings.liabilities.claims_handling_rate,
+        "recoveries": -1,
+        "reinsurance_recoveries": -1,
+    }
+    for measure, sign in signs.items():
         if triangle := experience.triangles.get(measure):
             earlier = (
                 triangle.as_at(paid.as_at_period - periods).latest if periods < paid.origins else np.zeros(0)

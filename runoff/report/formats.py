@@ -63,7 +63,7 @@ class Money:
         return [[number(amount) for amount in (*amounts, sum(amounts))] for amounts in whole]
 
     def whole_units(self, amounts: Sequence[float], total: int | None = None) -> list[int]:
-        """Rounded to add up to their total: those nearest to rounding the other way give up the difference."""
+        """Rounded to add up to their total: those nearest to rounding the other way make up any gap."""
         exact = [amount / self.divisor for amount in amounts]
         whole = [round(amount) for amount in exact]
         short = (round(sum(exact)) if total is None else total) - sum(whole)

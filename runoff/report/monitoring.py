@@ -46,16 +46,14 @@ class Cell:
             axes.plot(
                 [point.expected / divisor for point in points], color=GREY, marker="_", label="Expected"
             )
-            for is_new, style in (
-                (False, {"color": BLUE, "marker": "."}),
-                (True, {"color": VERMILION, "marker": "D"}),
+            for is_new, label, colour, marker in (
+                (False, "Fitted to", BLUE, "."),
+                (True, "New", VERMILION, "D"),
             ):
                 if own := [
                     (at, point.actual / divisor) for at, point in enumerate(points) if point.is_new == is_new
                 ]:
-                    axes.plot(
-                        *zip(*own, strict=True), linestyle="", label="New" if is_new else "Fitted to", **style
-                    )
+                    axes.plot(*zip(*own, strict=True), linestyle="", label=label, color=colour, marker=marker)
             label_some(axes, [calendar.label(calendar.period_of(point.period_end)) for point in points], 4)
             axes.legend(
                 ncols=4,

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from runoff.store.chain import Tables
 from runoff.store.history import Row, StoredRun
-from runoff.studies.frequency.experiment import Case, Results, Spread
+from runoff.studies.frequency.experiment import Case, ErrorSpread, Results
 
 
 def frequency_tables(
@@ -31,7 +31,9 @@ def stored_results(run: StoredRun) -> Results:
     for row in run.rows("frequency_rmsep"):
         results.rmsep.setdefault(_case(row), []).append(row.rmsep)
     for row in run.rows("frequency_errors"):
-        results.errors[row.error, _case(row)] = Spread(row.mean, row.standard_deviation, row.p75, row.p90)
+        results.errors[row.error, _case(row)] = ErrorSpread(
+            row.mean, row.standard_deviation, row.p75, row.p90
+        )
     return results
 
 

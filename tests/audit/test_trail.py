@@ -11,7 +11,7 @@ from zipfile import ZipFile
 import pandas as pd
 import pytest
 
-from tests.workspaces import QUICK, Project, small_insurer
+from tests.workspaces import NO_LEDGER, QUICK, Project, small_insurer
 
 OWN_SUITE = """
 expectations:
@@ -19,14 +19,6 @@ expectations:
     type: expect_column_values_to_be_between
     kwargs: {column: amount, max_value: 200000}
     severity: warning
-"""
-NO_LEDGER = """
-[[waivers]]
-check = "ledger_coverage"
-max_rows = 1
-person = "Finance director"
-reason = "The ledger is being migrated"
-expires = 2200-01-01
 """
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from runoff.cycle.steps import CAUSES
-from tests.workspaces import QUICK, Project, small_insurer
+from tests.workspaces import NO_LEDGER, QUICK, Project, small_insurer
 
 TRIANGLE = """
     [calendar]
@@ -134,8 +134,7 @@ def year(tmp_path_factory):
     tables["transactions"].loc[
         payments & tables["transactions"]["claim_id"].str.startswith("workers"), "amount"
     ] *= 2
-    waiver = '[[waivers]]\ncheck = "ledger_coverage"\nmax_rows = 1\nperson = "p"\nreason = "r"\nexpires = 2200-01-01\n'
-    settings = QUICK.replace('["chain_ladder"]', '["chain_ladder", "ppci"]') + waiver
+    settings = QUICK.replace('["chain_ladder"]', '["chain_ladder", "ppci"]') + NO_LEDGER
     project = Project.create(tmp_path_factory.mktemp("year"), tables, settings)
     runs = [project.value("2020-12-31")]
     assert project.runoff("approve", "latest").status == 0

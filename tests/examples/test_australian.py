@@ -9,12 +9,15 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from tests.browser import opened
 from tests.workspaces import Project
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "australian-bodily-injury"
 
 
-def test_real_claims_are_valued_from_their_own_table(shared_data, new_database, tmp_path, monkeypatch):
+def test_real_claims_are_valued_from_their_own_table(
+    shared_data, new_database, tmp_path, monkeypatch, browser
+):
     monkeypatch.setenv("AUSTRALIAN_CLAIMS_URL", new_database("postgresql"))
     project = Project(shutil.copytree(EXAMPLE, tmp_path / "example"))
     with (project.folder / "runoff.toml").open("a", encoding="utf-8") as settings:
@@ -42,3 +45,8 @@ def test_real_claims_are_valued_from_their_own_table(shared_data, new_database, 
         "</table>"
     )[0]
     assert len(re.findall(r">\d+-\d+%<", table)) == 10
+    with opened(browser, run["report_path"]) as page:
+        assert page.locator("#paid").inner_text() == "$409.4\N{NO-BREAK SPACE}million"
+        assert f"${run['liabilities']['provision'] / 1e6:.1f}" in page.locator("#provision").inner_text()
+        page.locator("#result table a").click()
+        assert page.locator("article:target svg").first.is_visible()

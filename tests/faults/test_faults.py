@@ -1,4 +1,4 @@
-"""Whatever stops a run, earlier runs are intact, nothing partial shows, and the next run gets the same figures."""
+"""Whatever stops a run, earlier ones are intact, nothing partial shows, and a rerun gets the same figures."""
 
 import logging
 import multiprocessing
@@ -38,7 +38,7 @@ NOBODY = 65534
 
 
 class Child:
-    """`runoff value` in a forked process, which has the libraries loaded already. `prepare` runs there first."""
+    """`runoff value` in a forked process, which has the libraries loaded. `prepare` runs there first."""
 
     def __init__(self, project, prepare=lambda: None):
         context = multiprocessing.get_context("fork")

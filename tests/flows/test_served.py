@@ -27,6 +27,7 @@ from tests.webhooks import listening
 from tests.workspaces import QUICK, Project
 
 SETTINGS = QUICK + '[schedule]\ntime_zone = "Australia/Sydney"\nchecks = "0 0 29 2 *"\n'
+SERVE = [sys.executable, "-m", "runoff.cli", "serve", "--port", "0", "--json", "--workspace"]
 SCHEDULE = Schedule.of(Settings.from_toml(SETTINGS))
 LAST_DUE = SCHEDULE.calendar.period_of(SCHEDULE.last_due(datetime.now(UTC)))
 VALUED, MISSED, ALSO_MISSED, NEXT = (SCHEDULE.calendar.end(LAST_DUE + step) for step in (-2, -1, 0, 1))
@@ -74,7 +75,7 @@ def attempts_on(api_url):
     return attempts
 
 
-def tell_the_story(project, api, story, environment):
+def tell_the_story(project, api, story):
     def flow_runs(**filters):
         return api.post(
             "/flow_runs/filter", json={"flow_runs": filters, "sort": "EXPECTED_START_TIME_ASC"}
@@ -83,9 +84,6 @@ def tell_the_story(project, api, story, environment):
     def served_runs_ended(count):
         ended = {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}
         return len(flow_runs(state=ended, deployment_id={"is_null_": False})) >= count
-
-    def runoff(*words):
-        return subprocess.run(command(project, *words), env=environment, capture_output=True, text=True)
 
     until(lambda: served_runs_ended(1))
     # The run that Prefect's scheduler made for next quarter is brought forward; its scheduled time stays.
@@ -101,10 +99,10 @@ def tell_the_story(project, api, story, environment):
         f"/flow_runs/{story.scheduled['id']}/set_state", json={"state": now, "force": True}
     ).raise_for_status()
     # The event's run starts at about the same moment, so one must wait for the other.
-    assert runoff("trigger", "--event", "--as-at", VALUED).returncode == 0
+    assert project.in_own_process("trigger", "--json", "--event", "--as-at", VALUED).returncode == 0
     until(lambda: served_runs_ended(3))
     project.change_source(f"UPDATE ledger SET amount = amount + 100 WHERE period_end = '{VALUED}'")
-    story.triggered = runoff("trigger", "--as-at", MISSED, "--wait")
+    story.triggered = project.in_own_process("trigger", "--json", "--as-at", MISSED, "--wait")
     story.flow_runs = flow_runs()
     story.artifacts = api.post("/artifacts/filter", json={}).json()
     story.attempts = attempts_on(story.api_url)
@@ -124,13 +122,11 @@ def story(tmp_path_factory):
             f'{SETTINGS}[notifications]\nwebhook = "{address}"',
         )
         story = SimpleNamespace(project=project, direct=project.value(VALUED), messages=messages)
-        with subprocess.Popen(
-            command(project, "serve", "--port", 0), env=environment, stdout=subprocess.PIPE
-        ) as server:
+        with subprocess.Popen([*SERVE, project.folder], env=environment, stdout=subprocess.PIPE) as server:
             try:
                 story.api_url = json.loads(server.stdout.readline())["api_url"]
                 with httpx.Client(base_url=story.api_url, trust_env=False, timeout=60) as api:
-                    tell_the_story(project, api, story, environment)
+                    tell_the_story(project, api, story)
             finally:
                 server.terminate()
     story.runs = project.results("runs").sort_values("started_at", ignore_index=True)

@@ -72,14 +72,14 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Spread:
+class ErrorSpread:
     mean: float
     standard_deviation: float
     p75: float
     p90: float
 
     @classmethod
-    def of(cls, errors: FloatArray) -> "Spread":
+    def of(cls, errors: FloatArray) -> "ErrorSpread":
         return cls(
             float(errors.mean()), float(errors.std(ddof=1)), *np.quantile(errors, [0.75, 0.9]).tolist()
         )
@@ -89,7 +89,7 @@ class Spread:
 class Results:
     rmsep: dict[Case, list[float]] = field(default_factory=dict)
     """By valuation, from the full one."""
-    errors: dict[tuple[str, Case], Spread] = field(default_factory=dict)
+    errors: dict[tuple[str, Case], ErrorSpread] = field(default_factory=dict)
     """Update errors and early-valuation errors."""
 
 
@@ -121,8 +121,8 @@ def study(portfolio: str, data: DataSets, seed: int, filter_drift: float | None 
                     ratio(outcomes - own, outcomes.mean()),
                 )
                 results.rmsep[case] = np.sqrt((errors**2).mean(axis=1)).tolist()
-                results.errors[UPDATE, case] = Spread.of(ratio(estimates[FILTER][-1] - own[-2], own[-2]))
-                results.errors[EARLY, case] = Spread.of(errors[1])
+                results.errors[UPDATE, case] = ErrorSpread.of(ratio(estimates[FILTER][-1] - own[-2], own[-2]))
+                results.errors[EARLY, case] = ErrorSpread.of(errors[1])
     return results
 
 
