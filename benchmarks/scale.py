@@ -16,6 +16,7 @@ import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
 AS_AT = "2025-12-31"
@@ -137,7 +138,7 @@ def measure(url, folder, transactions, keep):
             apart(drop_tables, url, folder)
     print(f"\n{rows['claims']:,} claims and {rows['transactions']:,} transactions in {url.partition(':')[0]}")
     print(f"{'':44}{'wall s':>8}{'CPU s':>8}{'peak GB so far':>16}")
-    spans = [(began.stage, began, ended) for began, ended in zip(readings, readings[1:], strict=False)]
+    spans = [(began.stage, began, ended) for began, ended in pairwise(readings)]
     for stage, began, ended in (*spans, ("Whole run", readings[0], readings[-1])):
         wall, cpu = ended.wall - began.wall, ended.cpu - began.cpu
         print(f"{stage[:42]:44}{wall:8.1f}{cpu:8.1f}{ended.peak_gigabytes:16.2f}")

@@ -21,6 +21,17 @@ _MEMORY_LIMIT = "700MB"
 @dataclass(frozen=True)
 class Queries:
     connection: duckdb.DuckDBPyConnection
+    variables: Mapping[str, object]
+    """Those that sql/calendar.sql reads."""
+
+    @contextmanager
+    def session(self) -> Iterator["Queries"]:
+        """Another connection to the same tables, for one thread. Its temporary tables end with it."""
+        with self.connection.cursor() as connection:
+            queries = Queries(connection, self.variables)
+            queries.run("session")
+            queries.set(self.variables)
+            yield queries
 
     def run(self, name: str, **parameters: object) -> None:
         self.connection.execute(sql_text(name), parameters or None)
@@ -53,6 +64,9 @@ class Queries:
         finally:
             self.connection.execute("USE main")
 
+    def drop_schema(self, name: str) -> None:
+        self.connection.execute(f"DROP SCHEMA IF EXISTS {name} CASCADE")
+
 
 @contextmanager
 def open_queries(calendar: Calendar, as_at: date) -> Iterator[Queries]:
@@ -63,7 +77,7 @@ def open_queries(calendar: Calendar, as_at: date) -> Iterator[Queries]:
             "temp_directory": spill,
         }
         with duckdb.connect(config=configuration) as connection:
-            queries = Queries(connection)
-            queries.set({"as_at": as_at, "months": calendar.months, "month_offset": calendar.offset})
-            queries.run("calendar")
-            yield queries
+            variables = {"as_at": as_at, "months": calendar.months, "month_offset": calendar.offset}
+            with Queries(connection, variables).session() as queries:
+                queries.run("calendar")
+                yield queries

@@ -1,6 +1,4 @@
 -- Periods are numbered as in runoff.periods.Calendar.
-SET enable_progress_bar = false;
-
 CREATE MACRO as_at() AS getvariable('as_at');
 
 CREATE MACRO after_as_at(day) AS coalesce(day > as_at(), false);

@@ -55,10 +55,14 @@ def run_restatement_rules(queries: Queries, snapshot: Snapshot, previous_hash: s
     except DamagedSnapshotError as error:
         return [PREVIOUS_SNAPSHOT.found(pd.DataFrame({"detail": [str(error)]}))]
     queries.set({"previous_as_at": previous.as_at})
-    with queries.schema("previous"):
-        previous.attach(queries)
-    queries.run("prepare/comparison")
-    return [PREVIOUS_SNAPSHOT.found(pd.DataFrame()), *(_run(check, queries) for check in rules(RESTATEMENTS))]
+    try:
+        with queries.schema("previous"):
+            previous.attach(queries)
+        queries.run("prepare/comparison")
+        compared = [_run(check, queries) for check in rules(RESTATEMENTS)]
+    finally:
+        queries.drop_schema("previous")
+    return [PREVIOUS_SNAPSHOT.found(pd.DataFrame()), *compared]
 
 
 def _run(check: Check, queries: Queries) -> CheckResult:

@@ -34,6 +34,12 @@ class Expectation:
     def columns(self) -> list[str]:
         return _columns(self.arguments)
 
+    @property
+    def columns_read(self) -> list[str]:
+        """With the column of a row condition, written as in Runoff's own suites."""
+        condition = self.arguments.get("row_condition")
+        return [*self.columns, condition["column"]["name"]] if condition else self.columns
+
 
 @dataclass(frozen=True)
 class Suite:

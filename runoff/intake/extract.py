@@ -112,9 +112,13 @@ def _cut(queries: Queries, table: InputTable, staging: Path, cut: Path, where: s
     path = cut / f"{table.name}.parquet"
     repetitive = [name for name in schema.names if name not in _SELDOM_REPEATED]
     with pq.ParquetWriter(path, schema, compression="zstd", use_dictionary=repetitive) as writer:
-        for batch in reader:
-            _refuse_unreadable(batch, table, where)
-            writer.write_batch(batch.select(schema.names))
+
+        def write(batches: Iterator[pa.RecordBatch]) -> None:
+            for batch in batches:
+                _refuse_unreadable(batch, table, where)
+                writer.write_batch(batch.select(schema.names))
+
+        hand_over(reader, write)
     return int(pq.read_metadata(path).num_rows)
 
 

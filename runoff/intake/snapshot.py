@@ -1,13 +1,15 @@
 """A snapshot: the input tables as at one date, kept as Parquet in a folder named for their hash."""
 
 import json
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from glob import escape
 from hashlib import file_digest, sha256
 from pathlib import Path
+from weakref import finalize
 
 import pyarrow.parquet as pq
 
@@ -96,11 +98,18 @@ class Snapshot:
             for at, name in enumerate(metadata.schema.names)
         }
 
-    @contextmanager
-    def queries(self) -> Iterator[Queries]:
-        with open_queries(self.calendar, self.as_at) as queries:
+    def queries(self) -> AbstractContextManager[Queries]:
+        return self._database.session()
+
+    @cached_property
+    def _database(self) -> Queries:
+        """The derived tables are made once for all the stages, and last as long as this object."""
+        with ExitStack() as stack:
+            queries = stack.enter_context(open_queries(self.calendar, self.as_at))
             self.attach(queries)
-            yield queries
+            queries.run("prepare/movements")
+            finalize(self, stack.pop_all().close)
+        return queries
 
     def attach(self, queries: Queries) -> None:
         """Show each table, with its rows numbered from 1, and what sql/prepare derives from them."""

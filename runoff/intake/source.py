@@ -37,7 +37,7 @@ class Source:
         return bool(self.queries[name].strip()) if name in self.queries else name in self.stored
 
     def spelling(self, name: str) -> InputSettings:
-        """A table that `load` made has the contract's names and codes already: mapping it again would misread it."""
+        """A table that `load` made has the contract's names and codes: mapping it again would misread it."""
         loaded = name not in self.queries and made_by_runoff(self.connection, self.stored[name])
         return InputSettings() if loaded else self.settings
 
@@ -86,7 +86,7 @@ class Source:
                 )
 
     def _unreadable(self, name: str, error: Exception) -> InputError:
-        """Rows that are read from the driver itself fail with its own errors, which SQLAlchemy has not seen."""
+        """Rows read from the driver itself fail with its own errors, which SQLAlchemy has not seen."""
         connection = self.connection
         if not isinstance(error, DBAPIError):
             if connection.dialect.is_disconnect(error, connection.connection.dbapi_connection, None):

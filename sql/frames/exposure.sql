@@ -1,1 +1,1 @@
-SELECT * FROM exposure WHERE hash(segment) % $parts = $part ORDER BY row
+SELECT * FROM exposure

@@ -1,1 +1,1 @@
-SELECT * FROM inflation WHERE hash(period_end) % $parts = $part ORDER BY row
+SELECT * FROM inflation

@@ -1,2 +1,2 @@
 SELECT *, period_end = last_day(period_end) AS is_month_end
-FROM ledger WHERE hash(segment) % $parts = $part ORDER BY row
+FROM ledger

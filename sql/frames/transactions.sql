@@ -6,5 +6,3 @@ SELECT
     transactions.*, segment, accident_date, report_date, period_end_of(transaction_date) AS period_end,
     coalesce(claim_known, false) OR claim_id IS NULL AS claim_known
 FROM transactions LEFT JOIN known USING (claim_id)
-WHERE hash(coalesce(transaction_id, row::VARCHAR)) % $parts = $part
-ORDER BY row

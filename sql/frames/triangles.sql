@@ -1,4 +1,4 @@
 SELECT
     *, period_of(origin) >= earliest_origin() AS within_history,
     coalesce(segment IN (SELECT segment FROM claims), false) AS also_in_claims
-FROM triangles WHERE hash(segment) % $parts = $part ORDER BY row
+FROM triangles

@@ -1,6 +1,6 @@
 -- The transactions that differ between the two snapshots, up to the previous as-at date. Identical rows are
 -- counted, so that a second copy of a payment is a difference. A claim that has vanished has its own check.
-CREATE TABLE restated_transactions AS
+CREATE TEMPORARY TABLE restated_transactions AS
 WITH sides AS (
     SELECT transaction_id, claim_id, transaction_date, kind, amount, payment_type, 1 AS side
     FROM main.transactions WHERE transaction_date <= getvariable('previous_as_at')

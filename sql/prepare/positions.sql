@@ -1,12 +1,13 @@
 -- Where each claim stands at the as-at date.
-CREATE TABLE positions AS
+CREATE TEMPORARY TABLE positions AS
 WITH money AS (
     SELECT
         claim,
         sum(amount) FILTER (kind = 'payment') AS paid,
         arg_max(amount, row) FILTER (kind = 'case_estimate') AS case_estimate,
         count(*) FILTER (kind = 'payment') AS payments,
-        count(*) FILTER (kind = 'payment' AND amount < 0) AS refunds
+        count(*) FILTER (kind = 'payment' AND amount < 0) AS refunds,
+        max(transaction_date) FILTER (kind IN ('payment', 'case_estimate') AND amount <> 0) AS last_moved
     FROM events GROUP BY claim
 ), status AS (
     SELECT claim, closes AS closed, day AS status_date FROM status_events WHERE next_day IS NULL
@@ -14,11 +15,11 @@ WITH money AS (
 SELECT
     claim, coalesce(paid, 0) AS paid, coalesce(case_estimate, 0) AS case_estimate,
     coalesce(payments, 0) AS payments, coalesce(refunds, 0) AS refunds,
-    coalesce(closed, false) AS closed, status_date
+    coalesce(closed, false) AS closed, status_date, last_moved
 FROM placed_claims LEFT JOIN money USING (claim) LEFT JOIN status USING (claim);
 
 -- Each segment's activity in every period from its first report to the as-at date.
-CREATE TABLE activity AS
+CREATE TEMPORARY TABLE activity AS
 WITH counts AS (
     SELECT
         segment, period,
@@ -26,14 +27,16 @@ WITH counts AS (
         count(*) FILTER (event = 'finalise' AND changes_status) AS finalised,
         count(*) FILTER (event = 'reopen' AND changes_status) AS reopened
     FROM counted_events GROUP BY ALL
-), movements AS (
-    SELECT segment, period, count(*) AS transactions, count(*) FILTER (kind = 'payment') AS payments
-    FROM events GROUP BY ALL
+), volumes AS (
+    SELECT
+        segment, period, sum(transactions)::BIGINT AS transactions,
+        sum(transactions) FILTER (kind = 'payment')::BIGINT AS payments
+    FROM movements GROUP BY ALL
 ), grid AS (
     SELECT segment, unnest(range(min(period), period_of(as_at()) + 1)) AS period FROM counts GROUP BY segment
 ), filled AS (
     SELECT segment, period, coalesce(COLUMNS('reported|finalised|reopened|transactions|payments'), 0)
-    FROM grid LEFT JOIN counts USING (segment, period) LEFT JOIN movements USING (segment, period)
+    FROM grid LEFT JOIN counts USING (segment, period) LEFT JOIN volumes USING (segment, period)
 )
 SELECT
     *,

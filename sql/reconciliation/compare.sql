@@ -2,13 +2,6 @@
 -- segment that only one side has counts as zero on the other. Transactions fall where they were booked.
 WITH groups AS (
     SELECT unnest($members::VARCHAR[]) AS segment, unnest($groups::VARCHAR[]) AS ledger_segment
-), booked AS (
-    SELECT claim, segment, kind, amount, row, span_of(ledger_date, $months) AS span FROM events
-), case_levels AS (
-    SELECT
-        claim, segment, span,
-        arg_max(arg_max(amount, row), max(row)) OVER (PARTITION BY claim ORDER BY span) AS balance
-    FROM booked WHERE kind = 'case_estimate' GROUP BY claim, segment, span
 ), supplied AS (
     -- A supplied triangle is reconciled only if the ledger has its segment.
     SELECT segment, origin, period, measure, level
@@ -17,12 +10,9 @@ WITH groups AS (
         ON payment, case_estimate INTO NAME measure VALUE level
     ) LEFT JOIN groups USING (segment)
     WHERE coalesce(ledger_segment, segment) IN (SELECT segment FROM ledger)
-), movements AS (
-    SELECT segment, span, kind AS measure, amount
-    FROM booked WHERE kind IN ('payment', 'recovery', 'reinsurance_recovery')
-    UNION ALL
-    SELECT segment, span, 'case_estimate', balance - lag(balance, 1, 0) OVER (PARTITION BY claim ORDER BY span)
-    FROM case_levels
+), changes AS (
+    SELECT segment, span_of(ledger_month, $months) AS span, kind AS measure, amount
+    FROM movements WHERE kind IN ('payment', 'recovery', 'reinsurance_recovery', 'case_estimate')
     UNION ALL
     SELECT
         segment, span_of(end_of(period), $months), measure,
@@ -30,7 +20,7 @@ WITH groups AS (
     FROM supplied
 ), moved AS MATERIALIZED (
     SELECT coalesce(ledger_segment, segment) AS segment, span, measure, sum(amount) AS amount
-    FROM movements LEFT JOIN groups USING (segment) GROUP BY ALL
+    FROM changes LEFT JOIN groups USING (segment) GROUP BY ALL
 ), balance_spans AS (
     SELECT segment, measure, unnest(range(min(span), span_of(as_at(), $months) + 1)) AS span
     FROM moved WHERE measure = 'case_estimate' GROUP BY segment, measure

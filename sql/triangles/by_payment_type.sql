@@ -2,6 +2,6 @@
 SELECT
     segment, coalesce(payment_type, '(blank)') AS measure, origin, period - origin + 1 AS development,
     sum(sum(amount)) OVER (PARTITION BY segment, payment_type, origin ORDER BY period)::DOUBLE AS value
-FROM events
+FROM movements
 WHERE kind = 'payment'
 GROUP BY segment, payment_type, origin, period

@@ -1,22 +1,15 @@
 -- Every measure's value in each cell where it moves. Sums are exact decimals; the caller carries values
 -- forward through the cells between.
-WITH case_balances AS (
-    SELECT claim, segment, origin, period, arg_max(amount, row) AS balance
-    FROM events WHERE kind = 'case_estimate' GROUP BY ALL
-), case_changes AS (
-    SELECT segment, origin, period, balance - lag(balance, 1, 0) OVER (PARTITION BY claim ORDER BY period) AS change
-    FROM case_balances
-), paying AS (
-    SELECT claim, segment, origin, period FROM events WHERE kind = 'payment' GROUP BY ALL HAVING sum(amount) > 0
+WITH paying AS (
+    SELECT claim, period FROM events WHERE kind = 'payment' GROUP BY ALL HAVING sum(amount) > 0
 ), active AS (
-    SELECT segment, origin, period, count(*) AS active, count(earlier.claim) AS continuing
-    FROM paying LEFT JOIN (SELECT claim, period + 1 AS period FROM paying) AS earlier USING (claim, period)
+    SELECT segment, origin, period, count(*) AS active, count(*) FILTER (earlier = period - 1) AS continuing
+    FROM (SELECT *, lag(period) OVER (PARTITION BY claim ORDER BY period) AS earlier FROM paying)
+    JOIN placed_claims USING (claim)
     GROUP BY ALL
-), movements AS (
-    SELECT segment, origin, period, kind AS source, sum(amount) AS change
-    FROM events WHERE kind IN ('payment', 'recovery', 'reinsurance_recovery') GROUP BY ALL
-    UNION ALL
-    SELECT segment, origin, period, 'case_estimate', sum(change) FROM case_changes GROUP BY ALL
+), changes AS (
+    SELECT segment, origin, period, kind AS source, amount AS change
+    FROM movements WHERE kind IN ('payment', 'recovery', 'reinsurance_recovery', 'case_estimate')
     UNION ALL
     SELECT segment, origin, period, event, count(*) FROM counted_events WHERE changes_status GROUP BY ALL
     UNION ALL
@@ -40,6 +33,6 @@ WITH case_balances AS (
 SELECT
     segment, measure, origin, period - origin + 1 AS development,
     sum(sum(if(weight > 0, change, -change))) OVER (PARTITION BY segment, measure, origin ORDER BY period)::DOUBLE AS value
-FROM movements JOIN recipes USING (source)
+FROM changes JOIN recipes USING (source)
 WHERE period <= period_of(as_at())
 GROUP BY segment, measure, origin, period

@@ -3,7 +3,7 @@
 -- fields: transactions.payment_type
 WITH types AS (
     SELECT segment, payment_type, min(period) AS first_period, sum(amount) AS amount
-    FROM events WHERE kind = 'payment' AND payment_type IS NOT NULL GROUP BY ALL
+    FROM movements WHERE kind = 'payment' AND payment_type IS NOT NULL GROUP BY ALL
 )
 SELECT segment, as_at() AS period_end, amount, format('{} is new', payment_type) AS detail
 FROM types

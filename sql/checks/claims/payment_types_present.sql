@@ -6,4 +6,7 @@ SELECT
     format('payment on {} has no type', transaction_date) AS detail
 FROM events
 WHERE kind = 'payment' AND payment_type IS NULL
-    AND segment IN (SELECT segment FROM events WHERE kind = 'payment' AND payment_type IS NOT NULL)
+    AND segment IN (
+        SELECT segment FROM movements WHERE kind = 'payment' GROUP BY segment
+        HAVING count(payment_type) BETWEEN 1 AND count(*) - 1
+    )

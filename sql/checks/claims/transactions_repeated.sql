@@ -1,15 +1,18 @@
 -- No payment or recovery repeats another's claim, date, kind, type and amount.
 -- severity: warning
 -- fields: transactions.amount
-SELECT
-    events.row, segment, events.claim_id, transaction_id, end_of(period) AS period_end, events.amount,
-    format('{} of {} on {} is one of {} alike', events.kind, money(events.amount), events.transaction_date, copies) AS detail
-FROM events JOIN (
-    SELECT claim_id, transaction_date, kind, amount, payment_type, min(row) AS first_row, count(*) AS copies
+WITH cash AS NOT MATERIALIZED (
+    SELECT *, hash(claim_id, transaction_date, kind, amount, payment_type) AS likeness
     FROM transactions
-    WHERE kind IN ('payment', 'recovery', 'reinsurance_recovery') AND amount <> 0
-    GROUP BY ALL HAVING count(*) > 1
-) AS repeated
-    ON events.claim_id = repeated.claim_id AND events.transaction_date = repeated.transaction_date
-    AND events.kind = repeated.kind AND events.amount = repeated.amount
-    AND events.payment_type IS NOT DISTINCT FROM repeated.payment_type AND events.row > first_row
+    WHERE kind IN ('payment', 'recovery', 'reinsurance_recovery') AND amount <> 0 AND transaction_date IS NOT NULL
+), compared AS (
+    -- The hash finds the few rows worth comparing value by value.
+    SELECT *, min(row) OVER alike AS first_row, count(*) OVER alike AS copies
+    FROM cash WHERE likeness IN (SELECT likeness FROM cash GROUP BY likeness HAVING count(*) > 1)
+    WINDOW alike AS (PARTITION BY claim_id, transaction_date, kind, amount, payment_type)
+)
+SELECT
+    row, segment, claim_id, transaction_id, end_of(greatest(period_of(transaction_date), origin)) AS period_end, amount,
+    format('{} of {} on {} is one of {} alike', kind, money(amount), transaction_date, copies) AS detail
+FROM compared JOIN placed_claims USING (claim_id)
+WHERE row > first_row

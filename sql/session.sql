@@ -1,0 +1,2 @@
+-- Run at the start of every connection.
+SET enable_progress_bar = false;
