@@ -25,6 +25,11 @@ class ChainLadderFit(Fit):
     def simulate(self, experience: Experience, draws: int, rng: np.random.Generator) -> FloatArray:
         return experience.paid.cash_flows(self.development.simulate(experience.paid, draws, rng))
 
+    def simulate_outstanding(
+        self, experience: Experience, draws: int, rng: np.random.Generator
+    ) -> FloatArray:
+        return self.development.simulate_outstanding(experience.paid, draws, rng)
+
     def standard_errors(self, experience: Experience) -> StandardErrors:
         return self.development.standard_errors(experience.paid)
 

@@ -5,13 +5,13 @@
 With p = 1 the best estimate of f is the volume-weighted average of the link ratios; with p = 2, the simple.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
-from runoff.arrays import BoolArray, FloatArray, ratio
+from runoff.arrays import BoolArray, FloatArray, IntArray, ratio
 from runoff.models.interface import DeclinedError, FittedCells, Record, StandardErrors, StoredArray
 from runoff.models.sampling import draw, repeated
 from runoff.triangle import Triangle
@@ -50,11 +50,9 @@ class Development(Record):
 
     def completed(self, triangle: Triangle) -> FloatArray:
         """The cumulative triangle with its future filled in."""
-        cumulative, future = triangle.cumulative.copy(), triangle.future()
-        for step, factor in enumerate(self.steps(triangle)[0]):
-            rows = future[:, step + 1]
-            cumulative[rows, step + 1] = cumulative[rows, step] * factor
-        return cumulative
+        future = triangle.future()
+        growth = np.where(future, np.append(1.0, self.steps(triangle)[0]), 1.0).cumprod(axis=1)
+        return np.where(future, triangle.latest[:, None] * growth, triangle.cumulative)
 
     def increments(self, triangle: Triangle) -> FloatArray:
         """Expected future increments, origin by development."""
@@ -62,19 +60,32 @@ class Development(Record):
 
     def simulate(self, triangle: Triangle, draws: int, rng: np.random.Generator) -> FloatArray:
         """Draws of `increments`: each draw has its own factors, shared by its origins."""
+        increments = np.zeros((*triangle.known.shape, draws))
+        for rows, column, amounts in self._simulated_steps(triangle, draws, rng):
+            increments[rows, column] = amounts
+        return np.moveaxis(increments, -1, 0)
+
+    def simulate_outstanding(self, triangle: Triangle, draws: int, rng: np.random.Generator) -> FloatArray:
+        """The same draws, summed: draw by origin."""
+        outstanding = np.zeros((triangle.origins, draws))
+        for rows, _, amounts in self._simulated_steps(triangle, draws, rng):
+            outstanding[rows] += amounts
+        return outstanding.T
+
+    def _simulated_steps(
+        self, triangle: Triangle, draws: int, rng: np.random.Generator
+    ) -> Iterator[tuple[IntArray, int, FloatArray]]:
+        """Each column's future rows, and their increments by draw."""
         factors, factor_variances, process_variances = self.steps(triangle)
-        drawn = draw(repeated(factors, draws), factor_variances, rng)
+        drawn = draw(repeated(factors, draws).T, factor_variances[:, None], rng)
         # Taking the variance at the expected amount keeps a wild draw from feeding its own noise.
         variances = np.abs(self.completed(triangle)[:, :-1]) ** self.variance_power * process_variances
-        cumulative, future = repeated(triangle.latest, draws).copy(), triangle.future()
-        increments = np.zeros((draws, *future.shape))
-        for step in range(len(factors)):
+        cumulative, future = repeated(triangle.latest, draws).T.copy(), triangle.future()
+        for step, factor in enumerate(drawn):
             rows = np.flatnonzero(future[:, step + 1])
-            before = cumulative[:, rows]
-            after = draw(before * drawn[:, step, None], variances[rows, step], rng)
-            increments[:, rows, step + 1] = after - before
-            cumulative[:, rows] = after
-        return increments
+            before = cumulative[rows]
+            cumulative[rows] = after = draw(before * factor, variances[rows, step, None], rng)
+            yield rows, step + 1, after - before
 
     def standard_errors(self, triangle: Triangle) -> StandardErrors:
         """Mack's formula, in the recursive form that needs no division by a factor or an amount."""

@@ -14,6 +14,7 @@ from runoff.experience import Experience
 from runoff.models.chain_ladder import ChainLadder
 from runoff.models.development import known_pairs
 from runoff.models.interface import DeclinedError, Diagnostics, Fit, Model
+from runoff.models.memory import remembered
 from runoff.models.nesting import NestedFit
 from runoff.models.payout import Payout, closing_shares, estimate_payout
 from runoff.models.tailed import with_tail
@@ -40,6 +41,7 @@ def incurred_triangle(experience: Experience) -> Triangle:
     return incurred
 
 
+@remembered
 def _incurred_as_paid(experience: Experience) -> Experience:
     triangles = dict(experience.triangles)
     triangles["paid"] = triangles["incurred"]
@@ -54,15 +56,25 @@ class IncurredFit(Fit):
     def project(self, experience: Experience) -> FloatArray:
         return self.payout.project(experience.paid, self.unpaid(experience))
 
+    @remembered
     def unpaid(self, experience: Experience) -> FloatArray:
         return _ultimates(self.incurred, _incurred_as_paid(experience)) - experience.paid.latest
 
     def simulate(self, experience: Experience, draws: int, rng: np.random.Generator) -> FloatArray:
-        view = _incurred_as_paid(experience)
-        unpaid = (
-            view.paid.latest - experience.paid.latest + self.incurred.simulate(view, draws, rng).sum(axis=2)
-        )
+        unpaid = self._drawn_unpaid(experience, draws, rng)
         return self.payout.simulate(experience.paid, self.unpaid(experience), unpaid, rng)
+
+    def simulate_outstanding(
+        self, experience: Experience, draws: int, rng: np.random.Generator
+    ) -> FloatArray:
+        unpaid = self._drawn_unpaid(experience, draws, rng)
+        return self.payout.simulate_outstanding(experience.paid, self.unpaid(experience), unpaid, rng)
+
+    def _drawn_unpaid(self, experience: Experience, draws: int, rng: np.random.Generator) -> FloatArray:
+        view = _incurred_as_paid(experience)
+        return (
+            view.paid.latest - experience.paid.latest + self.incurred.simulate_outstanding(view, draws, rng)
+        )
 
 
 def _ultimates(fit: Fit, view: Experience) -> FloatArray:

@@ -86,6 +86,16 @@ class Fit(Record, ABC):
     def simulate(self, experience: Experience, draws: int, rng: np.random.Generator) -> FloatArray:
         """Draws of the cells of `project`, with parameter and process error: draw by origin by period."""
 
+    def simulate_outstanding(
+        self, experience: Experience, draws: int, rng: np.random.Generator
+    ) -> FloatArray:
+        """Draw by origin: `simulate` summed over periods, which some methods can draw far more quickly."""
+        return np.asarray(self.simulate(experience, draws, rng).sum(axis=2))
+
+    def values_a_draw(self, experience: Experience) -> int:
+        """About how many numbers `simulate_outstanding` holds for each draw."""
+        return 2 * experience.paid.known.size
+
     def standard_errors(self, experience: Experience) -> StandardErrors | None:
         """Analytic prediction errors, or None for a method whose errors come from its simulation."""
         return None

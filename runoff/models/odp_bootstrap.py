@@ -4,13 +4,15 @@
 
 m is the chain ladder's fit, worked back from the latest diagonal. Each pseudo-triangle X* is projected by
 its own chain ladder, and each future cell is then drawn with variance dispersion x |mean|. A negative mean
-keeps its sign.
+keeps its sign. Gamma variables of one scale add up to a gamma, so where only an origin's total is wanted it
+is drawn in one piece, with the mean and variance of the sum of its cells.
 """
 
 import numpy as np
 
 from runoff.arrays import FloatArray, ratio
 from runoff.experience import Experience
+from runoff.models.blocks import in_blocks
 from runoff.models.development import Development, estimate_development, known_pairs, undeveloped_zeros
 from runoff.models.interface import DeclinedError, Diagnostics, Fit, FittedCells, StoredArray
 from runoff.models.sampling import draw
@@ -32,40 +34,59 @@ class OdpBootstrapFit(Fit):
 
     def simulate(self, experience: Experience, draws: int, rng: np.random.Generator) -> FloatArray:
         paid = experience.paid
-        factors, cumulative = self._pseudo_chain_ladders(paid, draws, rng)
-        future, expected = paid.future(), self.development.increments(paid)
-        increments = np.zeros((draws, *future.shape))
-        for step in range(paid.developments - 1):
-            rows = np.flatnonzero(future[:, step + 1])
-            means = cumulative[:, rows] * (factors[:, step, None] - 1)
-            cumulative[:, rows] += means
-            increments[:, rows, step + 1] = draw(
-                means, self.dispersion * np.abs(expected[rows, step + 1]), rng
-            )
-        return paid.cash_flows(increments)
+        future, variances = paid.future(), self._process_variances(paid)
+
+        def block(size: int, rng: np.random.Generator) -> FloatArray:
+            factors, cumulative = self._pseudo_chain_ladders(paid, size, rng)
+            increments = np.zeros((*future.shape, size))
+            for step, factor in enumerate(factors):
+                rows = np.flatnonzero(future[:, step + 1])
+                means = cumulative[rows] * (factor - 1)
+                cumulative[rows] += means
+                increments[rows, step + 1] = draw(means, variances[rows, step + 1, None], rng)
+            return paid.cash_flows(np.moveaxis(increments, -1, 0))
+
+        return in_blocks(block, (draws, *self.project(experience).shape), future.size, rng)
+
+    def simulate_outstanding(
+        self, experience: Experience, draws: int, rng: np.random.Generator
+    ) -> FloatArray:
+        paid = experience.paid
+        factors, latest = self._pseudo_chain_ladders(paid, draws, rng)
+        to_ultimate = np.vstack([factors[::-1].cumprod(axis=0)[::-1], np.ones(draws)])
+        means = latest * (to_ultimate[paid.age - 1] - 1)
+        return draw(means, self._process_variances(paid).sum(axis=1, keepdims=True), rng).T
+
+    def values_a_draw(self, experience: Experience) -> int:
+        return 10 * sum(experience.paid.known.shape)
+
+    def _process_variances(self, paid: Triangle) -> FloatArray:
+        return self.dispersion * np.abs(self.development.increments(paid))
 
     def _pseudo_chain_ladders(
         self, paid: Triangle, draws: int, rng: np.random.Generator
     ) -> tuple[FloatArray, FloatArray]:
-        """Each pseudo-triangle's factors and latest diagonal."""
-        past, pairs = _fitted_increments(self.development, paid), known_pairs(paid)
-        factors = self.development.steps(paid)[0]
-        volumes = (past.cumsum(axis=1)[:, :-1] * pairs).sum(axis=0)
+        """Each pseudo-triangle's factors and latest diagonal: step by draw, and origin by draw."""
+        past, pairs = _fitted_increments(self.development, paid), known_pairs(paid).astype(float)
+        factors = self.development.steps(paid)[0][:, None]
+        volumes = (past.cumsum(axis=1)[:, :-1] * pairs).sum(axis=0)[:, None]
         volume_variances = self.dispersion * (np.abs(past).cumsum(axis=1)[:, :-1] * pairs).sum(axis=0)
-        steady = volume_variances < (_STEADY_DIVISOR * volumes) ** 2
+        steady = volume_variances[:, None] < (_STEADY_DIVISOR * volumes) ** 2
 
-        pseudo_factors, cumulative = np.empty((draws, len(factors))), np.zeros((draws, paid.origins))
-        for column, means in enumerate(past.T):
-            rows = np.flatnonzero(means)
-            before = cumulative.copy()
-            residuals = rng.choice(self.residuals, (draws, len(rows)))
-            cumulative[:, rows] += means[rows] + residuals * np.sqrt(np.abs(means[rows]))
-            if column:
-                step = column - 1
-                bottom, top = before[:, pairs[:, step]].sum(axis=1), cumulative[:, pairs[:, step]].sum(axis=1)
-                divisor = bottom if steady[step] else volumes[step]
-                pseudo_factors[:, step] = factors[step] + ratio(top - factors[step] * bottom, divisor)
-        return pseudo_factors, cumulative
+        # The chain ladder fits the means exactly, so only the resampled errors need adding up.
+        errors, scales = np.zeros((paid.origins, draws)), np.sqrt(np.abs(past))
+        before, after = np.empty((2, len(factors), draws))
+        for column, scale in enumerate(scales.T):
+            rows = np.flatnonzero(scale).max(initial=-1) + 1
+            resampled = self.residuals.take(rng.integers(len(self.residuals), size=(rows, draws)))
+            resampled *= scale[:rows, None]
+            errors[:rows] += resampled
+            if column > 0:
+                after[column - 1] = pairs[:, column - 1] @ errors
+            if column < len(factors):
+                before[column] = pairs[:, column] @ errors
+        divisors = np.where(steady, volumes + before, volumes)
+        return factors + ratio(after - factors * before, divisors), past.sum(axis=1)[:, None] + errors
 
     def fitted(self, experience: Experience) -> FittedCells:
         paid = experience.paid

@@ -74,13 +74,29 @@ class Payout(Record):
     ) -> FloatArray:
         """Spread draws of the unpaid amounts over time, by Dirichlet shares with the payments' dispersion."""
         shares = self.shares(paid)
-        concentration = np.clip(ratio(np.abs(expected), self.dispersion, 1e12) - 1, 1.0, 1e12)
+        concentration = self._concentration(expected)
         rows, columns = np.nonzero(shares > 0)
         amounts = np.zeros((len(unpaid), *shares.shape))
         shapes = shares[rows, columns] * concentration[rows]
         amounts[:, rows, columns] = rng.standard_gamma(shapes, (len(unpaid), len(shapes)))
         amounts *= ratio(unpaid, amounts.sum(axis=2))[..., None]
         return with_closing(paid, amounts[..., :-1], amounts[..., -1], self.closing_rate)
+
+    def simulate_outstanding(
+        self, paid: Triangle, expected: FloatArray, unpaid: FloatArray, rng: np.random.Generator
+    ) -> FloatArray:
+        """What `simulate` pays in all. Dirichlet shares add up to a beta, so no single one is drawn."""
+        share = np.ones(unpaid.shape) * (paid.age > 0)
+        if self.closing_rate == 0:
+            shares = self.shares(paid)
+            within, beyond = (shares[:, :-1].sum(axis=1), shares[:, -1]) * self._concentration(expected)
+            rows = (within > 0) & (beyond > 0)
+            share[:, within <= 0] = 0.0
+            share[:, rows] = rng.beta(within[rows], beyond[rows], (len(unpaid), rows.sum()))
+        return np.asarray(unpaid * share)
+
+    def _concentration(self, expected: FloatArray) -> FloatArray:
+        return np.clip(ratio(np.abs(expected), self.dispersion, 1e12) - 1, 1.0, 1e12)
 
 
 def estimate_payout(paid: Triangle, ultimates: FloatArray, runs_on: bool) -> Payout:

@@ -7,6 +7,7 @@ import numpy as np
 from runoff.arrays import BoolArray, FloatArray
 from runoff.experience import Experience
 from runoff.models.fitting import Fitter
+from runoff.models.memory import as_it_stood
 from runoff.triangle import Triangle
 
 _YEARS_HELD_OUT = (1, 2)
@@ -45,7 +46,7 @@ def held_out_errors(fitter: Fitter, names: list[str]) -> dict[str, float]:
     for years in _YEARS_HELD_OUT:
         held = years * paid.calendar.periods_a_year
         if paid.origins - held >= _LEAST_PERIODS_KEPT:
-            earlier = fitter.experience.as_at(paid.as_at_period - held)
+            earlier = as_it_stood(fitter.experience, paid.as_at_period - held)
             errors = _errors(
                 Fitter(earlier, settings, fitter.regressions, diagnosed=False), fitter.experience, names
             )

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from runoff.arrays import FloatArray, ratio
+from runoff.arrays import FloatArray
 
 # Below this shape nearly every gamma draw is zero, and the mean rests on draws too rare to be seen.
 _LEAST_SHAPE = 0.25
@@ -15,10 +15,10 @@ def draw(mean: ArrayLike, variance: ArrayLike, rng: np.random.Generator) -> Floa
     Where the standard deviation is over twice the mean the gamma is shifted, so that a draw may have the
     other sign. The mean and variance are exact in every case.
     """
-    centre, spread = np.broadcast_arrays(np.asarray(mean, float), np.asarray(variance, float))
-    shape = np.clip(ratio(centre**2, spread, 1.0), _LEAST_SHAPE, 1e12)
+    centre, spread = np.asarray(mean, float), np.asarray(variance, float)
+    shape = np.clip(centre**2 / np.where(spread == 0, 1.0, spread), _LEAST_SHAPE, 1e12)
     return np.asarray(
-        centre + np.copysign(np.sqrt(spread / shape), centre) * (rng.standard_gamma(shape) - shape)
+        (rng.standard_gamma(shape) - shape) * np.copysign(np.sqrt(spread / shape), centre) + centre
     )
 
 

@@ -39,12 +39,23 @@ class TailedFit(Fit):
     def simulate(self, experience: Experience, draws: int, rng: np.random.Generator) -> FloatArray:
         paid, tail = experience.paid, self._tail_flows(experience.paid)
         body = self._before_tail(paid, self.body.simulate(experience, draws, rng))
-        sizes = tail.sum(axis=1)
-        level = draw(np.ones((draws, 1)), self.tail.variation**2, rng)
-        means = (paid.latest + body.sum(axis=2)) * sizes * level
+        amounts = self._drawn_tails(paid, body.sum(axis=2), rng)
+        return added(body, amounts[..., None] * ratio(tail, tail.sum(axis=1, keepdims=True)))
+
+    def simulate_outstanding(
+        self, experience: Experience, draws: int, rng: np.random.Generator
+    ) -> FloatArray:
+        if experience.paid.developments > self.tail.start:
+            return super().simulate_outstanding(experience, draws, rng)
+        body = self.body.simulate_outstanding(experience, draws, rng)
+        return body + self._drawn_tails(experience.paid, body, rng)
+
+    def _drawn_tails(self, paid: Triangle, outstanding: FloatArray, rng: np.random.Generator) -> FloatArray:
+        """Draw by origin, given draws of what is outstanding before the tail."""
+        level = draw(np.ones((len(outstanding), 1)), self.tail.variation**2, rng)
+        means = (paid.latest + outstanding) * self._tail_flows(paid).sum(axis=1) * level
         # Held to the tail's own size, so that a small tail is not swamped by the noise of larger payments.
-        variances = np.abs(means) * np.minimum(self.tail.dispersion, 4 * np.abs(means))
-        return added(body, draw(means, variances, rng)[..., None] * ratio(tail, sizes[:, None]))
+        return draw(means, np.abs(means) * np.minimum(self.tail.dispersion, 4 * np.abs(means)), rng)
 
     def fitted(self, experience: Experience) -> FittedCells | None:
         return self.body.fitted(experience)

@@ -15,12 +15,11 @@ import numpy as np
 from runoff.arrays import BoolArray, FloatArray, ratio
 from runoff.experience import Experience
 from runoff.models.adopted import AdoptedFit
+from runoff.models.blocks import in_blocks
 from runoff.models.interface import Fit, StandardErrors
 from runoff.models.record import within
 
 METHOD_CORRELATION = 0.5
-_CHUNK_CELLS = 1_000_000
-"""Cells simulated at once, so that memory does not grow with draws times cells."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +40,14 @@ def origin_draws(
     fit: Fit, experience: Experience, draws: int, rng: np.random.Generator, cells: BoolArray | None = None
 ) -> FloatArray:
     """Draw by origin: the outstanding amount, or the part of it in the chosen cells."""
-    chunk = max(1, _CHUNK_CELLS // (experience.paid.origins * 2 * experience.paid.developments))
-    flows = (fit.simulate(experience, min(chunk, draws - done), rng) for done in range(0, draws, chunk))
-    return np.concatenate([part.sum(axis=2) if cells is None else within(part, cells) for part in flows])
+
+    def block(size: int, rng: np.random.Generator) -> FloatArray:
+        if cells is None:
+            return fit.simulate_outstanding(experience, size, rng)
+        return within(fit.simulate(experience, size, rng), cells)
+
+    values = fit.values_a_draw(experience) if cells is None else 2 * experience.paid.known.size
+    return in_blocks(block, (draws, experience.paid.origins), values, rng)
 
 
 def errors_of(draws: FloatArray) -> StandardErrors:

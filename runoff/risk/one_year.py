@@ -9,16 +9,16 @@ volume that takes it later, and G the product of the later factors.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from runoff.arrays import BoolArray, FloatArray, ratio
+from runoff.models.blocks import in_blocks
 from runoff.models.development import Development, estimate_development, known_pairs
 from runoff.models.interface import DeclinedError
 from runoff.models.sampling import draw, repeated
 from runoff.triangle import Triangle
-
-_CHUNK_CELLS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,7 @@ def chain_ladder_year(triangle: Triangle, draws: int, rng: np.random.Generator) 
         development = estimate_development(triangle)
     except DeclinedError:
         return None
-    chunk = max(1, _CHUNK_CELLS // triangle.origins)
-    ultimates = np.concatenate(
-        [re_reserve(development, triangle, min(chunk, draws - done), rng) for done in range(0, draws, chunk)]
-    )
+    ultimates = in_blocks(partial(re_reserve, development, triangle), (draws,), 10 * triangle.origins, rng)
     return ChainLadderYear(
         development.standard_errors(triangle).total,
         merz_wuthrich(development, triangle),

@@ -1,7 +1,8 @@
 """All the simulation of one segment. Its inputs and result are small and can be sent to another process."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from runoff.experience import Experience
 from runoff.liability.central import CentralEstimate, central_estimate
 from runoff.liability.economy import Economy
 from runoff.models.adopted import ADOPTED, AdoptedFit
+from runoff.models.blocks import on_threads
 from runoff.models.interface import Fit, StandardErrors
 from runoff.models.segment import SegmentFits
 from runoff.randomness import stream
@@ -57,15 +59,21 @@ def simulate_segment(
     errors, simulated = adopted_errors(adopted, experience, simulation)
     outcomes = distribution(central, errors, experience, settings.risk, simulation)
 
-    estimates = {}
-    for method, fit in segment.fits.items():
-        if method == ADOPTED:
-            estimates[method] = Estimate(cash_flows, _whole_errors(cash_flows, errors, outcomes))
-        else:
-            own = fit.standard_errors(experience) or errors_of(
-                simulated[id(fit)] if id(fit) in simulated else _compared(method, fit, experience, simulation)
-            )
-            estimates[method] = Estimate(fit.project(experience), own)
+    analytic = {
+        method: fit.standard_errors(experience) for method, fit in segment.fits.items() if fit is not adopted
+    }
+    compared = {
+        id(fit): partial(_compared, method, fit, experience, simulation)
+        for method, fit in segment.fits.items()
+        if fit is not adopted and analytic[method] is None and id(fit) not in simulated
+    }
+    simulated |= zip(compared, _simulated(list(compared.values()), experience), strict=True)
+    estimates = {
+        method: Estimate(cash_flows, _whole_errors(cash_flows, errors, outcomes))
+        if fit is adopted
+        else Estimate(fit.project(experience), analytic[method] or errors_of(simulated[id(fit)]))
+        for method, fit in segment.fits.items()
+    }
     rng = stream(simulation.seed, "one year", experience.segment)
     year = chain_ladder_year(experience.paid, _draws(simulation, _REFERENCE_SHARE), rng)
     return SegmentRisk(experience, economy, estimates, central, outcomes, year)
@@ -78,8 +86,9 @@ def adopted_errors(
     if not isinstance(adopted, AdoptedFit):
         raise TypeError("The adopted estimate must be an AdoptedFit.")
     weights = np.array([member.weights_for(experience).mean() for member in adopted.members])
-    draws = [
-        origin_draws(
+    jobs = [
+        partial(
+            origin_draws,
             member.fit,
             experience,
             _draws(simulation, _ADOPTED_SHARE * weight),
@@ -88,8 +97,14 @@ def adopted_errors(
         )
         for member, weight in zip(adopted.members, ratio(weights, weights.sum()), strict=True)
     ]
+    draws = _simulated(jobs, experience)
     by_fit = {id(member.fit): own for member, own in zip(adopted.members, draws, strict=True)}
     return method_errors(adopted, experience, draws, cells), by_fit
+
+
+def _simulated(jobs: Sequence[Callable[[], FloatArray]], experience: Experience) -> list[FloatArray]:
+    """A small triangle's methods spend their time in Python, where threads only get in each other's way."""
+    return on_threads(jobs) if experience.paid.known.size > _SMALL_TRIANGLE else [job() for job in jobs]
 
 
 def _draws(simulation: SimulationSettings, share: float) -> int:

@@ -13,8 +13,9 @@ from runoff.models.adaptive.resuming import AdaptiveFit
 from runoff.models.adaptive.starting import Plan, curve_of, damping_of, start_filter
 from runoff.models.glm.design import Cells
 from runoff.models.glm.payments import ALL_TYPES, Basis, Payments, observed_payments
-from runoff.models.glm.sub_model import Observations, SubModel, draw_gamma, on_grid
+from runoff.models.glm.sub_model import Observations, SubModel, draw_gamma, in_cells, on_grid
 from runoff.models.interface import FittedCells
+from runoff.models.memory import remembered
 from runoff.settings.adaptive import AdaptiveSettings
 from runoff.settings.glm import GlmSettings, SubModelSettings
 from runoff.triangle import Triangle
@@ -24,7 +25,7 @@ _TRACE = 1e-7
 
 def cells_of(form: SubModel, triangle: Triangle, chosen: BoolArray, times: FloatArray | None) -> Cells:
     cells = form.timeline.cells(triangle, chosen)
-    return cells if times is None else cells.with_operational_time(times[..., chosen])
+    return cells if times is None else cells.with_operational_time(in_cells(times, chosen))
 
 
 def rates_in(observations: Observations, form: SubModel) -> Rates:
@@ -98,7 +99,7 @@ class AveragesFit(AdaptiveFit, ABC):
         rates = model.rates(cells)
         if drawn.operational_time is not None:
             rates = rates * model.along(cells_of(model.form, paid, future, drawn.operational_time), cells)
-        volume = np.broadcast_to(drawn.volume, (draws, *future.shape))[:, future]
+        volume = in_cells(drawn.volume, future)
         factors = model.draw_factors(cells, draws, rng)
         variance = model.variance(cells, rates, volume) * factors
         if expected.weights is not None:
@@ -130,6 +131,7 @@ class AveragesFit(AdaptiveFit, ABC):
         return self.loading * self.indexation.factors(experience)
 
 
+@remembered
 def undivided(experience: Experience) -> Experience:
     """A filter takes all payment types together."""
-    return replace(experience, payment_types={})
+    return replace(experience, payment_types={}) if experience.payment_types else experience

@@ -13,10 +13,11 @@ cancel and so fit noise. Sizes are averaged by likelihood, so that a new calibra
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import chain
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg.lapack import dposv
 
 from runoff.arrays import FloatArray
 from runoff.models.adaptive.edf import edf_update
@@ -119,12 +120,14 @@ class Likelihood:
         """The likeliest starting parameters and steps, Q, and the logarithm of the determinant."""
         if sizes not in self._solved:
             scale, system = self._system(sizes)
-            used, factor = scale > 0, cho_factor(system, check_finite=False)
+            used, steps = scale > 0, np.zeros(len(scale))
             pull = (scale * self._products[-1, :-1])[used]
-            steps = np.zeros(len(scale))
-            steps[used] = cho_solve(factor, pull, check_finite=False)
+            # Cholesky's method. SciPy's checks around it would cost more than the solution.
+            factor, steps[used], failed = dposv(system.T, pull, lower=True, overwrite_a=True)
+            if failed:
+                raise np.linalg.LinAlgError("The system is not positive definite.")
             squares = max(float(self._products[-1, -1] - pull @ steps[used]), 1e-9)
-            self._solved[sizes] = steps * scale, squares, float(2 * np.log(factor[0].diagonal()).sum())
+            self._solved[sizes] = steps * scale, squares, float(2 * np.log(factor.diagonal()).sum())
         return self._solved[sizes]
 
     def logarithm(self, sizes: tuple[float, ...]) -> float:
@@ -144,8 +147,10 @@ class Likelihood:
     def _system(self, sizes: tuple[float, ...]) -> tuple[FloatArray, FloatArray]:
         scale = np.concatenate([self._prior_scale, np.repeat(sizes, self._widths)])
         used = np.flatnonzero(scale)
-        system = self._products[used][:, used] * np.outer(scale[used], scale[used])
-        return scale, system + np.eye(len(used))
+        system = self._products.take(used, axis=0).take(used, axis=1)
+        system *= scale[used] * scale[used, None]
+        system.flat[:: len(used) + 1] += 1
+        return scale, system
 
 
 def calibrate(history: History, predictor: FloatArray, least_dispersion: float = 0.0) -> Calibration:
@@ -219,6 +224,7 @@ def _least_dispersion(history: History, predictor: FloatArray) -> float:
 def _sizes(likelihood: Likelihood, walks: Sequence[Walk]) -> tuple[float, ...]:
     """Find the likeliest sizes one change at a time, then average each over its own alternatives."""
 
+    @cache
     def score(trial: tuple[float, ...]) -> float:
         surprise = sum((size / walk.usual_size) ** 2 for size, walk in zip(trial, walks, strict=True)) / 2
         return likelihood.logarithm(trial) - surprise - _HURDLE * sum(size > 0 for size in trial)

@@ -32,12 +32,12 @@ from runoff.models.adaptive.resuming import AdaptiveFit, AdaptiveModel, experien
 from runoff.models.adaptive.starting import Plan, damping_of, start_filter
 from runoff.models.glm.claim_numbers import Reports, fit_claim_numbers
 from runoff.models.glm.design import INTERCEPT, Cells, Timeline
-from runoff.models.glm.finalisations import Finalisations, observed_finalisations
-from runoff.models.glm.forms import count_form
+from runoff.models.glm.finalisations import Finalisations, finalisation_rates
 from runoff.models.glm.inflation import fit_indexation
 from runoff.models.glm.regression import Errors
-from runoff.models.glm.sub_model import SubModel, draw_gamma, fit_sub_model, on_grid
+from runoff.models.glm.sub_model import SubModel, draw_gamma, on_grid
 from runoff.models.interface import DeclinedError, StoredArray
+from runoff.models.memory import remembered
 
 FEWEST_CLAIMS = 100
 CURVE = {
@@ -122,6 +122,7 @@ class AdaptiveClaimSizeFit(AdaptiveFit):
         amounts = draw_gamma(amounts, scale * amounts, rng) + np.minimum(later, 0)
         return experience.paid.cash_flows(on_grid(amounts, future))
 
+    @remembered
     def _to_finalise(self, experience: Experience) -> _ToFinalise:
         paid, model, reports = experience.paid, self.payments, self.numbers.project(experience)
         counts, times = _past_the_edge(
@@ -184,10 +185,10 @@ class AdaptiveClaimSize(AdaptiveModel):
 
     def calibrated(self, experience: Experience) -> AdaptiveClaimSizeFit:
         self.require(experience)
+        numbers = fit_claim_numbers(experience, self.glm)
         experience, settings = claims.on_first_finalisations(experience), self.settings
         paid, records = experience.paid, claims.records_of(experience)
         factors = claims.Factors.found_in(records, settings.covariates)
-        numbers = fit_claim_numbers(experience, self.glm)
         indexation, inflation_note = fit_indexation(experience, self.glm)
         incurred, index = numbers.project(experience).incurred, indexation.factors(experience)
         sizes = claims.claim_sizes(experience, incurred, index, Timeline.of(paid), factors)
@@ -205,9 +206,7 @@ class AdaptiveClaimSize(AdaptiveModel):
         )
         spreads = np.array(list(CURVE.values()))
         plan = Plan(form, settings.drift, spreads, _INFLATION, damping_of(self.glm), settings.breaks)
-        static_closures = fit_sub_model(
-            observed_finalisations(experience), self.glm.finalisation_rates, count_form
-        )
+        static_closures = finalisation_rates(experience, self.glm)
         later_rates, later_dispersion = _later_payments(experience)
         return AdaptiveClaimSizeFit(
             numbers=numbers,

@@ -9,6 +9,7 @@ from runoff.experience import ClaimGroups, ClaimRecords, Experience
 from runoff.models.adaptive.evolving import Rates
 from runoff.models.glm.design import Cells, Timeline
 from runoff.models.interface import DeclinedError, Record
+from runoff.models.memory import remembered
 from runoff.triangle import Triangle
 
 BANDS = 10
@@ -30,14 +31,23 @@ def by_cell(groups: ClaimGroups, values: FloatArray, paid: Triangle) -> FloatArr
     return cells
 
 
+@remembered
 def on_first_finalisations(experience: Experience) -> Experience:
     """The experience with each claim finalised once and for all, as the records count it."""
     paid, groups = experience.paid, records_of(experience).finalised
     counts = by_cell(groups, groups.claims.astype(float), paid).cumsum(axis=1)
     finalised = replace(paid, cumulative=counts * paid.known)
+    counted = experience.triangles.get("finalised")
+    if (
+        counted
+        and np.array_equal(counted.cumulative, finalised.cumulative)
+        and (counted.known == paid.known).all()
+    ):
+        return experience
     return replace(experience, triangles={**experience.triangles, "finalised": finalised})
 
 
+@remembered
 def paid_on_open_claims(experience: Experience) -> FloatArray:
     """By origin."""
     records = records_of(experience)

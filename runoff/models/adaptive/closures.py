@@ -15,10 +15,12 @@ from runoff.models.adaptive.starting import Plan, curve_of, start_filter
 from runoff.models.glm.claim_numbers import Reports
 from runoff.models.glm.finalisations import Finalisations, observed_finalisations, run_off_claims
 from runoff.models.glm.sub_model import SubModel, on_grid
+from runoff.models.memory import remembered
 from runoff.settings.adaptive import AdaptiveSettings
 from runoff.settings.glm import GlmSettings
 
 
+@remembered
 def start_closures(
     static: SubModel, experience: Experience, glm: GlmSettings, settings: AdaptiveSettings
 ) -> EvolvingModel:

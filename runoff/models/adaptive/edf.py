@@ -37,28 +37,31 @@ def edf_update(
         return kalman_update(prior, design, observed, weights)
     present = weights > 0
     observed, start = np.where(present, observed, 0.0), prior.predictor(design)
+    spread = design @ prior.covariance
 
-    def score(shift: FloatArray, pull: FloatArray) -> FloatArray:
-        fit = (weights * family.quasi_likelihood(observed, family.mean(start + shift))).sum(axis=-1)
+    def score(mean: FloatArray, pull: FloatArray) -> FloatArray:
+        fit = (weights * family.quasi_likelihood(observed, mean)).sum(axis=-1)
         return np.asarray(fit - (pull * times(prior.covariance, pull)).sum(axis=-1) / 2)
 
-    shift, pull = np.zeros(start.shape), np.zeros(prior.mean.shape)
-    best = at_prior = score(shift, pull)
+    shift, pull, mean = np.zeros(start.shape), np.zeros(prior.mean.shape), family.mean(start)
+    best = at_prior = score(mean, pull)
     for _ in range(MOST_ITERATIONS):
-        mean = family.mean(start + shift)
         residuals = family.residuals(observed, mean)
         curvature = _curvature(family, residuals)
-        regression = Regression(prior, design, weights * family.information(mean) * curvature)
+        regression = Regression(prior, design, spread, weights * family.information(mean) * curvature)
         change = regression.pull(shift + residuals / curvature) - pull
-        move = times(design, times(prior.covariance, change))
+        move = times(spread, change)
         distance = np.abs(move * present).max(axis=-1, initial=0.0)
         length = _LONGEST_MOVE / np.maximum(distance, _LONGEST_MOVE)[..., None]
         for _ in range(_MOST_HALVINGS):
-            reached = score(shift + length * move, pull + length * change)
+            mean = family.mean(start + (shift + length * move))
+            reached = score(mean, pull + length * change)
             is_worse = reached < best - 1e-10 * (1 + np.abs(best))
             if not is_worse.any():
                 break
             length = np.where(is_worse[..., None], length / 2, length)
+        else:
+            mean = family.mean(start + (shift + length * move))
         shift, pull, best = shift + length * move, pull + length * change, reached
         if not (distance > tolerance).any():
             break
@@ -67,7 +70,7 @@ def edf_update(
     if not converged.all():
         shift, pull = (np.where(converged[..., None], values, 0.0) for values in (shift, pull))
         weights, best = weights * converged[..., None], np.where(converged, best, at_prior)
-    regression = Regression(prior, design, weights * family.information(family.mean(start + shift)))
+    regression = Regression(prior, design, spread, weights * family.information(family.mean(start + shift)))
     state = State(prior.mean + times(prior.covariance, pull), regression.covariance())
     return Step(state, best - (regression.log_determinant() + normal_constant(weights)) / 2, converged)
 

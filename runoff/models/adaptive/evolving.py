@@ -106,19 +106,25 @@ class EvolvingModel(Layout):
         design, ahead = self._design(cells, covariates), self._ahead(cells)
         trending, drift = design[:, : self.trending], np.sqrt(self.filter.drift)
         design[:, self.inflation_columns] = trending * self._damped(0, ahead)[:, None]
-        future = np.arange(1, ahead.max(initial=0) + 1)
-        loadings = [design @ square_root(self.filter.covariance), drift[0] * (ahead[:, None] >= future)]
-        since = self._damped(future, ahead[:, None])
+        loadings = design @ square_root(self.filter.covariance)
+        deviations = rng.standard_normal((draws, loadings.shape[1])) @ loadings.T
+        variances = (loadings**2).sum(axis=1)
+
+        # A walk is drawn once for each period or row. Its cells look their place up, and scale what is there.
+        periods, rows = np.arange(ahead.max(initial=0) + 1), self._rows(cells)
+        since = self._damped(periods[1:], periods[:, None])
+        walks = [(np.full(len(cells), drift[0]), ahead, np.tri(len(periods))[:, 1:])]
         for column, step in zip(trending.T, drift[self.inflation_columns], strict=True):
-            loadings.append(step * column[:, None] * since)
-        rows = self._rows(cells)
-        is_new = rows[:, None] >= np.arange(self.filter.rows, rows.max(initial=0) + 1)
+            walks.append((step * column, ahead, since))
+        new_rows = np.tri(rows.max(initial=0) + 1)[:, self.filter.rows :]
         for column, step in zip(cells.design(self.row_terms).T, np.sqrt(self.filter.row_drift), strict=True):
-            loadings.append(step * column[:, None] * is_new)
-        effects = np.hstack(loadings)
-        effects = effects[:, effects.any(axis=0)]
-        deviations = rng.standard_normal((draws, effects.shape[1])) @ effects.T
-        return unit_mean_factors(deviations, (effects**2).sum(axis=1))
+            walks.append((step * column, rows, new_rows))
+        for scale, place, steps_taken in walks:
+            if scale.any() and steps_taken.any():
+                walk = rng.standard_normal((draws, steps_taken.shape[1])) @ steps_taken.T
+                deviations += scale * walk.take(place, axis=1)
+                variances += scale**2 * (steps_taken**2).sum(axis=1)[place]
+        return unit_mean_factors(deviations, variances)
 
     def along(self, drawn: Cells, expected: Cells) -> FloatArray:
         """The factor on a rate for being at a drawn point of the curve, not the expected one."""

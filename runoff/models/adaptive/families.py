@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from runoff.arrays import FloatArray
+from runoff.models.glm.regression import bounded
 from runoff.models.interface import Record
 
 _WIDEST_LOGARITHM = 60.0
@@ -23,9 +24,9 @@ class Family(Record):
 
     def mean(self, predictor: FloatArray) -> FloatArray:
         if self.link == "log":
-            return np.asarray(np.exp(predictor.clip(-_WIDEST_LOGARITHM, _WIDEST_LOGARITHM)))
+            return np.asarray(np.exp(bounded(predictor, _WIDEST_LOGARITHM)))
         if self.link == "logit":
-            return np.asarray(1 / (1 + np.exp(-predictor.clip(-_WIDEST_LOGIT, _WIDEST_LOGIT))))
+            return np.asarray(1 / (1 + np.exp(-bounded(predictor, _WIDEST_LOGIT))))
         return predictor
 
     def variance(self, mean: FloatArray) -> FloatArray:

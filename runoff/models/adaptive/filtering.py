@@ -10,6 +10,7 @@ from runoff.models.adaptive.edf import edf_update
 from runoff.models.adaptive.evolution import Evolution
 from runoff.models.adaptive.families import Family
 from runoff.models.adaptive.kalman import State
+from runoff.models.development import added
 from runoff.models.interface import Record, StoredArray
 
 _TOLERANCE = 1e-4
@@ -47,11 +48,8 @@ class Comparison(Record):
     after: StoredArray = np.zeros(0)
 
     def plus(self, other: "Comparison") -> "Comparison":
-        size = max(len(self.volume), len(other.volume))
-        totals = {name: np.zeros(size) for name, _ in self}
-        for name, values in (*self, *other):
-            totals[name][: len(values)] += values
-        return Comparison(**totals)
+        mine, theirs = vars(self), vars(other)
+        return Comparison(**{name: added(mine[name], theirs[name]) for name in mine})
 
 
 class Revision(Record):

@@ -40,7 +40,7 @@ class Step:
 
 
 def times(matrix: FloatArray, vector: FloatArray) -> FloatArray:
-    return np.asarray((matrix @ vector[..., None])[..., 0])
+    return matrix @ vector if vector.ndim == 1 else (matrix @ vector[..., None])[..., 0]
 
 
 def transposed(matrix: FloatArray) -> FloatArray:
@@ -65,13 +65,14 @@ class Regression:
 
     The system solved is the smaller of two equivalent ones, by observation or by parameter. Each is the
     identity plus a matrix with no negative eigenvalue, so neither can be singular.
+    `spread` is the design times the prior covariance, which stays the same while the weights are iterated.
     """
 
-    def __init__(self, prior: State, design: FloatArray, weights: FloatArray) -> None:
+    def __init__(self, prior: State, design: FloatArray, spread: FloatArray, weights: FloatArray) -> None:
         self._covariance, self._root = prior.covariance, np.sqrt(weights)
         self._design = design * self._root[..., None]
         self._by_observation = design.shape[-2] < design.shape[-1]
-        self._spread = self._design @ prior.covariance
+        self._spread = spread * self._root[..., None]
         if self._by_observation:
             product = self._spread @ transposed(self._design)
         else:
@@ -107,7 +108,7 @@ def normal_constant(weights: FloatArray) -> FloatArray:
 def kalman_update(prior: State, design: FloatArray, observed: FloatArray, weights: FloatArray) -> Step:
     """Add observations (..., n) with design (..., n, parameter), each weighted by one over its variance."""
     surprises = np.where(weights > 0, observed - prior.predictor(design), 0.0)
-    regression = Regression(prior, design, weights)
+    regression = Regression(prior, design, design @ prior.covariance, weights)
     pull = regression.pull(surprises)
     revision = times(prior.covariance, pull)
     residuals = surprises - times(design, revision)

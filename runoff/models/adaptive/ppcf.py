@@ -28,6 +28,7 @@ from runoff.models.glm.payments import ALL_TYPES, Basis
 from runoff.models.glm.ppcf import Ppcf, taylor_xu_weights
 from runoff.models.glm.sub_model import SubModel
 from runoff.models.interface import DeclinedError, Record
+from runoff.models.memory import remembered
 
 
 class Settlement(Record):
@@ -64,6 +65,7 @@ class AdaptivePpcfFit(AveragesFit):
     def past_basis(self, experience: Experience) -> Basis:
         return self.settlement.basis(experience, self.numbers)
 
+    @remembered
     def future_basis(self, experience: Experience) -> Basis:
         finalised = project_closures(self.closures, experience, self.numbers.project(experience))
         times = finalised.operational_time

@@ -20,6 +20,7 @@ from runoff.models.glm.claim_numbers import ClaimNumbers
 from runoff.models.glm.inflation import Indexation
 from runoff.models.glm.review import LARGEST_MULTIPLE_OF_PAID
 from runoff.models.interface import DeclinedError, Diagnostics, Fit
+from runoff.models.memory import as_it_stood
 from runoff.settings.adaptive import AdaptiveSettings
 from runoff.settings.glm import GlmSettings
 
@@ -62,7 +63,7 @@ class AdaptiveFit(Fit, ABC):
         """Add every diagonal since the fit's date, without calibrating again or looking for restatements."""
         fit = self
         for period in range(self.as_at_period + 1, experience.paid.as_at_period + 1):
-            fit = fit.with_latest_diagonal(experience.as_at(period))
+            fit = fit.with_latest_diagonal(as_it_stood(experience, period))
         outstanding = fit.project(experience).sum()
         if not outstanding <= LARGEST_MULTIPLE_OF_PAID * np.abs(experience.paid.latest).sum():
             raise DeclinedError(
@@ -93,7 +94,7 @@ class AdaptiveModel(ABC):
         if paid.first_origin <= (year_end := _latest_year_end(experience)) < paid.as_at_period:
             # A young portfolio may have had too little data at its year end.
             with suppress(DeclinedError):
-                fit = self.calibrated(experience.as_at(year_end))
+                fit = self.calibrated(as_it_stood(experience, year_end))
         fit = fit or self.calibrated(experience)
         return fit.model_copy(update={"settings_hash": self._settings_hash}).advanced(experience)
 

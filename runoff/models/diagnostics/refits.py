@@ -3,6 +3,7 @@
 from runoff.arrays import FloatArray
 from runoff.experience import Experience
 from runoff.models.interface import DeclinedError, Fit, Model, Record
+from runoff.models.memory import as_it_stood
 
 
 class StabilityPoint(Record):
@@ -31,7 +32,7 @@ def stability(
     points = []
     for removed in range(1, min(diagonals, paid.origins - 1) + 1):
         period = paid.as_at_period - removed
-        earlier = experience.as_at(period)
+        earlier = as_it_stood(experience, period)
         try:
             flows = model.fit(earlier).project(earlier)
         except DeclinedError as reason:

@@ -18,6 +18,7 @@ from runoff.models.glm.increments import net_of_reversals, required
 from runoff.models.glm.sub_model import Observations, SubModel, draw_gamma, fit_sub_model, on_grid
 from runoff.models.glm.volumes import covers, filled
 from runoff.models.interface import Record
+from runoff.models.memory import remembered
 from runoff.settings.glm import GlmSettings
 from runoff.triangle import Triangle
 
@@ -57,6 +58,7 @@ class ClaimNumbers(Record):
         rates = self.reporting.rate_grid(experience.paid)
         return self._levels(experience, rates)[0][:, None] * rates
 
+    @remembered
     def project(self, experience: Experience) -> Reports:
         return _reports(experience, self.expected_reports(experience) * _unreported(experience))
 
@@ -135,6 +137,7 @@ def _reporting_form(cells: Cells, periods_a_year: int) -> Form:
     return Form(HOERL, [development_shapes(cells)])
 
 
+@remembered
 def fit_claim_numbers(experience: Experience, settings: GlmSettings) -> ClaimNumbers:
     reported = net_of_reversals(required(experience, "reported"))
     uses_exposure = covers(experience.exposure, reported)

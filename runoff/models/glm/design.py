@@ -62,16 +62,16 @@ class Cells:
         with np.errstate(all="ignore"):
             values = self._evaluate(_parsed(term), self.trend_time)
         if not np.isfinite(values).all():
-            raise InputError(
-                f"The formula's term {term!r} is not a finite number in every cell. "
-                "Look for a logarithm of zero or less, or a division by zero."
-            )
+            raise _not_finite(term)
         return values
 
     def design(self, terms: Sequence[str]) -> FloatArray:
         matrix = np.empty((len(self), len(terms)), order="F")
-        for position, term in enumerate(terms):
-            matrix[:, position] = self.column(term)
+        with np.errstate(all="ignore"):
+            for position, term in enumerate(terms):
+                matrix[:, position] = self._evaluate(_parsed(term), self.trend_time)
+        if not np.isfinite(matrix).all():
+            raise _not_finite(terms[int(np.isfinite(matrix).all(axis=0).argmin())])
         return matrix
 
     def _evaluate(self, node: ast.expr, payment: FloatArray) -> FloatArray:
@@ -96,6 +96,13 @@ class Cells:
                     holds = holds * _OPERATIONS[type(test)](before, after)
                 return holds
         raise InputError(f"The term {ast.unparse(node)!r} has no value.")
+
+
+def _not_finite(term: str) -> InputError:
+    return InputError(
+        f"The formula's term {term!r} is not a finite number in every cell. "
+        "Look for a logarithm of zero or less, or a division by zero."
+    )
 
 
 class Timeline(Record):

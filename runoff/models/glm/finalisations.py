@@ -18,6 +18,7 @@ from runoff.models.glm.forms import count_form
 from runoff.models.glm.increments import net_of_reversals, required_to_date
 from runoff.models.glm.sub_model import Observations, SubModel, fit_sub_model, on_grid
 from runoff.models.interface import DeclinedError
+from runoff.models.memory import remembered
 from runoff.settings.glm import GlmSettings
 
 MOST_IMPOSSIBLE_CELLS = 0.1
@@ -31,6 +32,7 @@ class Finalisations:
     operational_time: FloatArray
 
 
+@remembered
 def observed_finalisations(experience: Experience) -> Observations:
     """Finalisations net of reopenings, out of the claims open at the start of a cell or reported in it."""
     reported = net_of_reversals(required_to_date(experience, "reported"))
@@ -94,7 +96,12 @@ def fit_finalisation_rates(experience: Experience, settings: GlmSettings) -> Sub
         )
     if holds_only_settled_claims(experience):
         raise DeclinedError(SETTLED_ONLY)
-    return fit_sub_model(observations, settings.finalisation_rates, count_form)
+    return finalisation_rates(experience, settings)
+
+
+@remembered
+def finalisation_rates(experience: Experience, settings: GlmSettings) -> SubModel:
+    return fit_sub_model(observed_finalisations(experience), settings.finalisation_rates, count_form)
 
 
 def project_finalisations(model: SubModel, experience: Experience, reports: Reports) -> Finalisations:

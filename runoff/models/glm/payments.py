@@ -14,7 +14,7 @@ from runoff.models.glm.design import Cells
 from runoff.models.glm.forms import HOERL, Form, development_shapes, payment_period_effects
 from runoff.models.glm.increments import net_of_reversals, reversal_notes
 from runoff.models.glm.inflation import Indexation, Trend, fit_indexation, superimposed_trend
-from runoff.models.glm.sub_model import Observations, SubModel, draw_gamma, fit_sub_model, on_grid
+from runoff.models.glm.sub_model import Observations, SubModel, draw_gamma, fit_sub_model, in_cells, on_grid
 from runoff.models.interface import DeclinedError, FittedCells, Record
 from runoff.settings.glm import GlmSettings, SubModelSettings
 from runoff.triangle import Triangle
@@ -50,7 +50,7 @@ class Payments(Record):
         self, experience: Experience, basis: Basis, chosen: BoolArray
     ) -> tuple[FloatArray, FloatArray]:
         """The mean and process variance of the payments in the chosen cells, on the grid."""
-        volume, index = _pick(basis.volume, chosen), self.indexation.factors(experience)[chosen]
+        volume, index = in_cells(basis.volume, chosen), self.indexation.factors(experience)[chosen]
         mean, variance = np.zeros((2, len(volume)))
         for part in self.types.values():
             rates = part.model.rates(_cells(part.model, experience.paid, basis, chosen))
@@ -74,7 +74,7 @@ class Payments(Record):
     ) -> FloatArray:
         """Cash flows on the `drawn` basis. Parameter error is measured along the `expected` one."""
         paid, future = experience.paid, experience.paid.future()
-        volume = _pick(drawn.volume, future)
+        volume = in_cells(drawn.volume, future)
         weights = 1.0 if expected.weights is None else expected.weights[future]
         amounts = np.zeros((draws, int(future.sum())))
         for part in self.types.values():
@@ -86,15 +86,11 @@ class Payments(Record):
         return paid.cash_flows(on_grid(amounts * self.indexation.factors(experience)[future], future))
 
 
-def _pick(values: FloatArray, chosen: BoolArray) -> FloatArray:
-    return np.broadcast_to(values, (*values.shape[:-2], *chosen.shape))[..., chosen]
-
-
 def _cells(model: SubModel, paid: Triangle, basis: Basis, chosen: BoolArray) -> Cells:
     cells = model.timeline.cells(paid, chosen)
     if basis.operational_time is None:
         return cells
-    return cells.with_operational_time(_pick(basis.operational_time, chosen))
+    return cells.with_operational_time(in_cells(basis.operational_time, chosen))
 
 
 def average_payment_form(cells: Cells, periods_a_year: int) -> Form:

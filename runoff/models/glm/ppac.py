@@ -18,6 +18,7 @@ from runoff.models.glm.increments import required
 from runoff.models.glm.payments import Basis, Payments, fit_payments
 from runoff.models.glm.review import reviewed_with_payments
 from runoff.models.interface import Fit, FittedCells
+from runoff.models.memory import remembered
 from runoff.settings.glm import GlmSettings
 
 
@@ -37,6 +38,7 @@ class PpacFit(Fit):
     def fitted(self, experience: Experience) -> FittedCells:
         return self.payments.fitted(experience, _past_basis(experience))
 
+    @remembered
     def _future_basis(self, experience: Experience) -> Basis:
         return Basis(self.active.project(experience, self.numbers.project(experience).incurred))
 

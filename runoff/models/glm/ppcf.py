@@ -33,6 +33,7 @@ from runoff.models.glm.regression import solve
 from runoff.models.glm.review import reviewed_with_payments
 from runoff.models.glm.sub_model import POWERS, SubModel, variance_misfit
 from runoff.models.interface import DeclinedError, Fit, FittedCells
+from runoff.models.memory import remembered
 from runoff.settings.glm import GlmSettings
 
 NAME = "payments per claim finalised"
@@ -66,6 +67,7 @@ class PpcfFit(Fit):
         basis = _past_basis(experience, self.numbers, self.finalisation_rates, self.settlement_share)
         return self.payments.fitted(experience, _weighted(basis, self.is_weighted))
 
+    @remembered
     def _future_basis(self, experience: Experience) -> Basis:
         finalised = project_finalisations(
             self.finalisation_rates, experience, self.numbers.project(experience)
@@ -80,59 +82,64 @@ class Ppcf:
     settings: GlmSettings
 
     def fit(self, experience: Experience) -> PpcfFit:
-        numbers = fit_claim_numbers(experience, self.settings)
-        rates = fit_finalisation_rates(experience, self.settings)
-        share, is_weighted = self._share_and_weighting(experience, numbers, rates)
-        basis = _weighted(_past_basis(experience, numbers, rates, share), is_weighted)
-        payments = fit_payments(NAME, experience, basis, self.settings, self.settings.ppcf, _size_form)
-        fit = PpcfFit(
-            numbers=numbers,
-            finalisation_rates=rates,
-            payments=payments,
-            settlement_share=share,
-            is_weighted=is_weighted,
-        )
-        notes, warnings = [*numbers.notes, rates.note], []
-        if share < 1:
-            notes.append(f"Open claims have part payments: {share:.0%} of payments move with finalisations.")
-        if is_weighted:
-            notes.append(f"Operational times from {LATE} have Taylor and Xu's reduced weights.")
-        if impossible := int(impossible_cells(experience).sum()):
-            warnings.append(f"More claims are finalised than reported in {impossible} cell(s).")
-        return reviewed_with_payments(fit, experience, payments, [numbers.reporting, rates], notes, warnings)
+        return _fit(experience, self.settings)
 
-    def _share_and_weighting(
-        self, experience: Experience, numbers: ClaimNumbers, rates: SubModel
-    ) -> tuple[float, bool]:
-        """Both come from pilot fits: a quadratic in operational time, with a trend."""
-        index = fit_indexation(experience, self.settings)[0].factors(experience)
-        lump_sums = observed_payments(
-            NAME, experience.paid, _past_basis(experience, numbers, rates, 1), index
-        )
-        has_part_payments = lump_sums.outcomes[lump_sums.known & ~lump_sums.used].any()
-        expected = _past_basis(experience, numbers, rates, 0).volume
-        pilots = []
-        for share in _SHARES if has_part_payments else (1.0,):
-            observations = replace(lump_sums, volume=share * lump_sums.volume + (1 - share) * expected)
-            sample, cells = observations.sample(), observations.cells()
-            terms = base_terms(Form(("operational_time", "operational_time ** 2", "payment")), cells)
-            design = cells.design(terms)
-            if (coefficients := solve(sample, design)) is not None:
-                mean = sample.errors.mean(design @ coefficients)
-                amounts, fitted = sample.response * sample.weights, mean * sample.weights
-                likelihood = sample.errors.quasi_likelihood(amounts, fitted).sum()
-                pilots.append((likelihood, share, sample, mean, cells))
-        if not pilots:
-            raise DeclinedError(f"The regression of {NAME} does not converge.")
-        _, share, sample, mean, cells = max(pilots, key=lambda pilot: pilot[0])
-        if self.settings.taylor_xu_weights != "auto":
-            return share, self.settings.taylor_xu_weights
-        squares = sample.weights * (sample.response - mean) ** 2
-        plain, weighted = (
-            min(variance_misfit(squares, mean**power / weights) for power in POWERS)
-            for weights in (1.0, taylor_xu_weights(cells.variables["operational_time"]))
-        )
-        return share, weighted < plain - 2
+
+@remembered
+def _fit(experience: Experience, settings: GlmSettings) -> PpcfFit:
+    """The adaptive method starts from this fit too."""
+    numbers = fit_claim_numbers(experience, settings)
+    rates = fit_finalisation_rates(experience, settings)
+    share, is_weighted = _share_and_weighting(experience, settings, numbers, rates)
+    basis = _weighted(_past_basis(experience, numbers, rates, share), is_weighted)
+    payments = fit_payments(NAME, experience, basis, settings, settings.ppcf, _size_form)
+    fit = PpcfFit(
+        numbers=numbers,
+        finalisation_rates=rates,
+        payments=payments,
+        settlement_share=share,
+        is_weighted=is_weighted,
+    )
+    notes, warnings = [*numbers.notes, rates.note], []
+    if share < 1:
+        notes.append(f"Open claims have part payments: {share:.0%} of payments move with finalisations.")
+    if is_weighted:
+        notes.append(f"Operational times from {LATE} have Taylor and Xu's reduced weights.")
+    if impossible := int(impossible_cells(experience).sum()):
+        warnings.append(f"More claims are finalised than reported in {impossible} cell(s).")
+    return reviewed_with_payments(fit, experience, payments, [numbers.reporting, rates], notes, warnings)
+
+
+def _share_and_weighting(
+    experience: Experience, settings: GlmSettings, numbers: ClaimNumbers, rates: SubModel
+) -> tuple[float, bool]:
+    """Both come from pilot fits: a quadratic in operational time, with a trend."""
+    index = fit_indexation(experience, settings)[0].factors(experience)
+    lump_sums = observed_payments(NAME, experience.paid, _past_basis(experience, numbers, rates, 1), index)
+    has_part_payments = lump_sums.outcomes[lump_sums.known & ~lump_sums.used].any()
+    expected = _past_basis(experience, numbers, rates, 0).volume
+    pilots = []
+    for share in _SHARES if has_part_payments else (1.0,):
+        observations = replace(lump_sums, volume=share * lump_sums.volume + (1 - share) * expected)
+        sample, cells = observations.sample(), observations.cells()
+        terms = base_terms(Form(("operational_time", "operational_time ** 2", "payment")), cells)
+        design = cells.design(terms)
+        if (coefficients := solve(sample, design)) is not None:
+            mean = sample.errors.mean(design @ coefficients)
+            amounts, fitted = sample.response * sample.weights, mean * sample.weights
+            likelihood = sample.errors.quasi_likelihood(amounts, fitted).sum()
+            pilots.append((likelihood, share, sample, mean, cells))
+    if not pilots:
+        raise DeclinedError(f"The regression of {NAME} does not converge.")
+    _, share, sample, mean, cells = max(pilots, key=lambda pilot: pilot[0])
+    if settings.taylor_xu_weights != "auto":
+        return share, settings.taylor_xu_weights
+    squares = sample.weights * (sample.response - mean) ** 2
+    plain, weighted = (
+        min(variance_misfit(squares, mean**power / weights) for power in POWERS)
+        for weights in (1.0, taylor_xu_weights(cells.variables["operational_time"]))
+    )
+    return share, weighted < plain - 2
 
 
 def _past_basis(experience: Experience, numbers: ClaimNumbers, rates: SubModel, share: float) -> Basis:

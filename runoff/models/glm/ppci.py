@@ -17,6 +17,7 @@ from runoff.models.glm.finalisations import speed_warnings
 from runoff.models.glm.payments import Basis, Payments, fit_payments
 from runoff.models.glm.review import reviewed_with_payments
 from runoff.models.interface import Fit, FittedCells
+from runoff.models.memory import remembered
 from runoff.settings.glm import GlmSettings
 
 
@@ -43,11 +44,15 @@ class Ppci:
     settings: GlmSettings
 
     def fit(self, experience: Experience) -> PpciFit:
-        numbers = fit_claim_numbers(experience, self.settings)
-        basis = Basis(numbers.project(experience).incurred)
-        payments = fit_payments(
-            "payments per claim incurred", experience, basis, self.settings, self.settings.ppci
-        )
-        fit = PpciFit(numbers=numbers, payments=payments)
-        warnings = speed_warnings(experience)
-        return reviewed_with_payments(fit, experience, payments, [numbers.reporting], numbers.notes, warnings)
+        return _fit(experience, self.settings)
+
+
+@remembered
+def _fit(experience: Experience, settings: GlmSettings) -> PpciFit:
+    """The adaptive method starts from this fit too."""
+    numbers = fit_claim_numbers(experience, settings)
+    basis = Basis(numbers.project(experience).incurred)
+    payments = fit_payments("payments per claim incurred", experience, basis, settings, settings.ppci)
+    fit = PpciFit(numbers=numbers, payments=payments)
+    warnings = speed_warnings(experience)
+    return reviewed_with_payments(fit, experience, payments, [numbers.reporting], numbers.notes, warnings)

@@ -19,6 +19,11 @@ _LARGEST_FOR_STATSMODELS = 500_000
 """Design entries. Beyond this its singular value decompositions take seconds."""
 
 
+def bounded(predictor: FloatArray, limit: float) -> FloatArray:
+    """As `np.clip`, which takes several times as long on a short array."""
+    return np.minimum(np.maximum(predictor, -limit), limit)
+
+
 class Errors(Record):
     binomial: bool = False
     power: float = 1.0
@@ -34,8 +39,8 @@ class Errors(Record):
 
     def mean(self, predictor: FloatArray) -> FloatArray:
         if self.binomial:
-            return np.asarray(1 / (1 + np.exp(-np.clip(predictor, -30, 30))))
-        return np.exp(np.clip(predictor, -_LARGEST_PREDICTOR, _LARGEST_PREDICTOR))
+            return np.asarray(1 / (1 + np.exp(-bounded(predictor, 30))))
+        return np.exp(bounded(predictor, _LARGEST_PREDICTOR))
 
     def slope(self, mean: FloatArray) -> FloatArray:
         """The derivative of the mean by the linear predictor."""
@@ -99,7 +104,7 @@ def solve(sample: Sample, design: FloatArray, start: FloatArray | None = None) -
             if coefficients is None or likelihood >= best - 1e-12 * abs(best):
                 break
             proposal = (proposal + coefficients) / 2
-        change = np.average((moved - predictor) ** 2, weights=information)
+        change = information @ (moved - predictor) ** 2 / information.sum()
         coefficients, predictor, best = proposal, moved, likelihood
         if change < 1e-9:
             return np.asarray(coefficients, dtype=np.float64)

@@ -66,7 +66,9 @@ class SubModel(Record):
         for term, coefficient in zip(self.terms, self.coefficients, strict=True):
             predictor = predictor + coefficient * cells.column(term)
         development = cells.variables["development"]
-        applies = (development <= self.developments) & ~np.isin(development, self.nil_developments)
+        applies = development <= self.developments
+        if self.nil_developments:
+            applies &= ~np.isin(development, self.nil_developments)
         return self.errors.mean(predictor) * applies
 
     def rate_grid(self, triangle: Triangle) -> FloatArray:
@@ -117,8 +119,17 @@ def unit_mean_factors(deviations: FloatArray, variances: FloatArray) -> FloatArr
 
 
 def draw_gamma(mean: FloatArray, variance: FloatArray, rng: np.random.Generator) -> FloatArray:
-    scale = np.maximum(ratio(variance, mean), 1e-14 * mean)
-    return np.asarray(rng.standard_gamma(ratio(mean, scale)) * scale)
+    divisor = np.where(mean > 0, mean, np.inf)
+    scale = np.maximum(variance / divisor, 1e-14 * mean)
+    return np.asarray(rng.standard_gamma(mean / np.maximum(scale, 1e-300)) * scale)
+
+
+def in_cells(values: FloatArray, chosen: BoolArray) -> FloatArray:
+    """Pick (..., cell) values from any that broadcast to (..., origin, development)."""
+    draws = values.shape[:-2]
+    return (
+        np.broadcast_to(values, (*draws, *chosen.shape)).reshape(*draws, -1).take(np.flatnonzero(chosen), -1)
+    )
 
 
 def on_grid(values: FloatArray, chosen: BoolArray) -> FloatArray:

@@ -26,7 +26,7 @@ class TwoWay:
 
 def powered(values: FloatArray, exponent: float) -> FloatArray:
     """A power that leaves zero as zero."""
-    return np.where(values > 0, np.where(values > 0, values, 1.0) ** exponent, 0.0)
+    return np.power(values, exponent, out=np.zeros(values.shape), where=values > 0)
 
 
 def row_levels(response: FloatArray, weights: FloatArray, pattern: FloatArray, power: float) -> FloatArray:
