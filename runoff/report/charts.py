@@ -18,6 +18,7 @@ from runoff.report.formats import Money
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, VERMILION, SKY, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#6B7280"
 
+_YEARS_DRAWN = 8
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "runoff",
@@ -118,6 +119,17 @@ def stacked_bars(
         if len(series) > 1:
             axes.legend(ncols=len(series), loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0)
     return chart
+
+
+def payments_by_year(title: str, amounts: Mapping[str, float], money: Money) -> Chart:
+    """The long, thin tail is one last bar."""
+    labels, heights = list(amounts), list(amounts.values())
+    if len(labels) > _YEARS_DRAWN + 1:
+        labels, heights = (
+            [*labels[:_YEARS_DRAWN], "Later"],
+            [*heights[:_YEARS_DRAWN], sum(heights[_YEARS_DRAWN:])],
+        )
+    return stacked_bars(title, "Payment year", labels, {"Payments": heights}, money)
 
 
 def development_curves(title: str, rows: Mapping[str, Sequence[float | None]], money: Money) -> Chart:

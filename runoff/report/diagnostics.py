@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from runoff.arrays import ratio
-from runoff.models.registry import title
 from runoff.periods import Calendar
 from runoff.report.charts import BLUE, GREY, VERMILION, Chart, drawing, label_some, scale_for
 from runoff.report.segments import Segment
@@ -34,7 +33,7 @@ def weights_of(segment: Segment) -> list[Weight]:
     by_method = group(segment.rows("adopted_weights"), "method")
     return [
         Weight(
-            title(row.method),
+            segment.marked_title(row.method),
             row,
             [
                 float(np.mean([part.weight for part in parts]))
@@ -48,14 +47,19 @@ def weights_of(segment: Segment) -> list[Weight]:
 def statistics_of(segment: Segment) -> dict[str, dict[str, float]]:
     """By method title, for the methods that have a likelihood."""
     by_method = group(segment.rows("fit_statistics"), "method")
-    found = {title(method): {row.statistic: row.value for row in rows} for method, rows in by_method.items()}
+    found = {
+        segment.marked_title(method): {row.statistic: row.value for row in rows}
+        for method, rows in by_method.items()
+    }
     return {name: statistics for name, statistics in found.items() if "aic" in statistics}
 
 
 def stability_of(segment: Segment) -> dict[str, list[float | None]]:
     """By method title, the change in the ultimate as each further diagonal is removed."""
     return {
-        title(method): [row.ultimate / row.full_ultimate - 1 if row.full_ultimate else None for row in rows]
+        segment.marked_title(method): [
+            row.ultimate / row.full_ultimate - 1 if row.full_ultimate else None for row in rows
+        ]
         for method, rows in group(segment.rows("stability"), "method").items()
     }
 
@@ -68,12 +72,12 @@ def examined_methods(segment: Segment) -> list[Examined]:
             _actual_over_expected(label, directions[direction]) for direction, label in _DIRECTIONS.items()
         ]
         charts += [_heat_map(cells, segment.run.calendar), _residuals(cells), _quantiles(cells)]
-        examined.append(Examined(title(method), charts))
+        examined.append(Examined(segment.marked_title(method), charts))
     return examined
 
 
 def _actual_over_expected(label: str, rows: list[Row]) -> Chart:
-    chart = Chart(f"Actual and expected by {label.lower()}")
+    chart = Chart(f"Fit by {label.lower()}")
     divisor, unit = scale_for([row.actual for row in rows])
     with drawing(chart, label, unit, small=True) as axes:
         axes.plot(
@@ -114,7 +118,7 @@ def _residuals(cells: list[Row]) -> Chart:
 
 
 def _quantiles(cells: list[Row]) -> Chart:
-    chart = Chart("Residuals against a normal distribution (Q-Q)")
+    chart = Chart("Residuals, as a normal Q-Q plot")
     normal = [NormalDist().inv_cdf((rank + 0.5) / len(cells)) for rank in range(len(cells))]
     with drawing(chart, "Normal quantile", "Standard deviations", small=True) as axes:
         axes.axline((0, 0), slope=1, color=GREY, linewidth=1)

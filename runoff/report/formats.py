@@ -86,4 +86,4 @@ class Money:
             if abs(amount) >= divisor:
                 places = 2 if abs(amount) < 10 * divisor else 1
                 return f"{prefix}{number(abs(amount) / divisor, places)}\N{NO-BREAK SPACE}{name}"
-        return prefix + number(abs(amount))
+        return prefix + number(round(abs(amount), -3) if abs(amount) >= 100_000 else abs(amount))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from runoff.report.charts import BLUE, GREY, ORANGE, VERMILION, Chart, drawing, stacked_bars
+from runoff.report.charts import BLUE, GREY, ORANGE, VERMILION, Chart, drawing, payments_by_year, stacked_bars
 from runoff.report.segments import Segment
 from runoff.risk.systemic import systemic_variation
 from runoff.store.history import Row, group
@@ -44,7 +44,6 @@ ASSUMPTIONS = {
     "tail": "Payments beyond the triangle, by half",
     "claims_handling_rate": "Claims handling rate, 1 point",
 }
-_YEARS_DRAWN = 9
 COLUMNS_SHOWN = 5
 """With more segments than this, their figures go in rows of their own."""
 
@@ -168,15 +167,13 @@ def headline_charts(total: Segment) -> list[Chart]:
     }
     labels = [year.label for year in total.years]
     charts = [stacked_bars("Gross ultimate cost by origin year", "Origin year", labels, cost, total.money)]
-    net: dict[str, float] = {}
-    years = total.by_year(total.run.rows("liability_flows"), "period_end")
-    for position, (year, rows) in enumerate(years.items()):
-        label = year if position < _YEARS_DRAWN else "Later"
-        net[label] = net.get(label, 0.0) + sum(
+    net = {
+        year: sum(
             row.gross + row.recoveries + row.reinsurance_recoveries + row.claims_handling_expense
             for row in rows
         )
+        for year, rows in total.by_year(total.run.rows("liability_flows"), "period_end").items()
+    }
     if net:
-        heading, payments = "Expected net payments, undiscounted", {"Payments": list(net.values())}
-        charts.append(stacked_bars(heading, "Payment year", list(net), payments, total.money))
+        charts.append(payments_by_year("Expected net payments, undiscounted", net, total.money))
     return charts

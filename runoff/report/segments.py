@@ -34,6 +34,8 @@ class MethodLine:
     title: str
     outstanding: float
     standard_error: float
+    share: float | None
+    """Of the adopted estimate, for a method that is part of it."""
     warnings: list[str]
     notes: list[str]
 
@@ -79,6 +81,7 @@ class Segment:
     def methods(self) -> list[MethodLine]:
         """The adopted estimate first, then the registry's order."""
         notes = group(self.rows("method_notes"), "method")
+        shares = {row.method: row.share for row in self.rows("adopted_methods")}
         order = {name: position for position, name in enumerate([ADOPTED, *METHODS])}
 
         def sentences(method: str, kind: str) -> list[str]:
@@ -90,6 +93,7 @@ class Segment:
                 title(row.method),
                 row.outstanding,
                 row.standard_error,
+                shares.get(row.method),
                 sentences(row.method, "warning"),
                 sentences(row.method, "note"),
             )
@@ -99,6 +103,11 @@ class Segment:
     @property
     def adopted(self) -> MethodLine:
         return self.methods[0]
+
+    def marked_title(self, method: str) -> str:
+        """The method's title, with a sign if its assumptions fail."""
+        failing = any(line.name == method and line.warnings for line in self.methods)
+        return title(method) + " \N{WARNING SIGN}" * failing
 
     @property
     def declined(self) -> dict[str, list[str]]:
@@ -161,12 +170,8 @@ class Segment:
             self.run.rows("cash_flows") if self.name == TOTAL else self.rows("cash_flows"), "period_end"
         )
         if flows:
-            amounts = {"Payments": [sum(row.amount for row in rows) for rows in flows.values()]}
-            drawn.append(
-                charts.stacked_bars(
-                    "Expected gross payments", "Payment year", list(flows), amounts, self.money
-                )
-            )
+            yearly = {year: sum(row.amount for row in rows) for year, rows in flows.items()}
+            drawn.append(charts.payments_by_year("Expected gross payments", yearly, self.money))
         for paid in self.triangles[:1]:
             drawn.append(
                 charts.development_curves(f"{paid.title} by origin year", paid.heat_map.rows, self.money)

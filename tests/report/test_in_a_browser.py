@@ -77,8 +77,9 @@ def test_totals_add_up_as_shown_and_agree_between_tables(demo, browser):
 
 def test_every_link_leads_somewhere_and_a_phone_does_not_scroll_sideways(demo, browser):
     with opened(browser, demo[1]["report_path"], width=400) as page:
-        lost = "[...document.querySelectorAll('a[href^=\"#\"]')].filter(link => !document.getElementById(link.hash.slice(1))).length"
-        assert page.evaluate(lost) == 0
+        targets = page.locator("[id]").evaluate_all("found => found.map(each => '#' + each.id)")
+        links = page.locator("a").evaluate_all("found => found.map(each => each.getAttribute('href'))")
+        assert set(links) - set(targets) == set()
         page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
         assert page.evaluate("document.documentElement.scrollWidth") == 400
 
