@@ -11,6 +11,7 @@ from pathlib import Path
 from time import monotonic, sleep
 
 import httpx
+from filelock import FileLock
 
 from runoff.errors import InputError
 from runoff.workspace import Workspace
@@ -74,6 +75,9 @@ def local_server(
         if lasting
         else "Starting a temporary Prefect server (--direct does without)"
     )
+    # Two servers that set up one Prefect database at the same time would both fail.
+    starting = FileLock(Path(os.environ["PREFECT_HOME"]).expanduser() / "starting.lock")
+    starting.acquire()
     with log_file.open("wb") as output:
         server = subprocess.Popen(
             command,
@@ -90,10 +94,12 @@ def local_server(
             if server.poll() is not None or monotonic() > deadline:
                 raise RuntimeError(f"The Prefect server did not start. Its log is {log_file}.")
             sleep(0.25)
+        starting.release()
         if lasting:
             _address_file(workspace).write_text(address)
         yield address
     finally:
+        starting.release()
         del os.environ["PREFECT_API_URL"]
         if lasting:
             _address_file(workspace).unlink(missing_ok=True)

@@ -12,6 +12,7 @@ from sqlalchemy.exc import DBAPIError
 
 from runoff.connections import open_engine, reason, shown
 from runoff.errors import InputError
+from runoff.store.names import TABLES
 
 VERSION_TABLE = "runoff_version"
 _MIGRATIONS = Path(__file__).with_name("migrations")
@@ -32,9 +33,8 @@ class Store:
         return self.metadata.tables[name]
 
     def table_names(self, connection: sa.Connection) -> list[str]:
-        """The tables whose first column is `run_id`, as that of every one of ours is."""
-        columns = sa.inspect(connection).get_multi_columns()
-        return sorted(name for (_, name), found in columns.items() if found and found[0]["name"] == "run_id")
+        """Runoff's own tables, less any that someone has dropped."""
+        return sorted(TABLES.intersection(sa.inspect(connection).get_table_names()))
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:

@@ -1,13 +1,14 @@
 """The results database, on SQLite and PostgreSQL."""
 
 import pytest
-from sqlalchemy import text
+from sqlalchemy import inspect, text
 from sqlalchemy.exc import DBAPIError
 
 from runoff.connections import open_engine, resolve_url
 from runoff.errors import InputError
 from runoff.store import chain
 from runoff.store.database import open_store, revisions
+from runoff.store.names import TABLES
 
 ROW = {"segment": "s", "item": "provision", "amount": 0.1 + 0.2}
 
@@ -66,3 +67,10 @@ def test_a_clash_with_the_users_own_table_changes_nothing(url):
             pass
         with pytest.raises(DBAPIError, match="run_starts"), engine.connect() as connection:
             connection.execute(text("SELECT * FROM run_starts"))
+
+
+def test_runoff_knows_its_own_tables_from_the_users(url):
+    with open_store(url) as store, store.writing() as connection:
+        made = set(inspect(connection).get_table_names()) - {"runoff_version"}
+        connection.execute(text("CREATE TABLE my_summary AS SELECT * FROM liabilities"))
+        assert set(store.table_names(connection)) == made == TABLES
