@@ -73,6 +73,9 @@ def open_queries(calendar: Calendar, as_at: date) -> Iterator[Queries]:
     with TemporaryDirectory(prefix="runoff-") as spill:
         configuration: dict[str, Any] = {
             "autoinstall_known_extensions": False,
+            # DuckDB guesses that few transactions pass a filter, and would hold them all in memory to look
+            # claims up in. So joins run as they are written, with the smaller table on the right.
+            "disabled_optimizers": "join_order,build_side_probe_side",
             "memory_limit": _MEMORY_LIMIT,
             "temp_directory": spill,
         }

@@ -1,6 +1,6 @@
 -- What the triangles' latest diagonals must add up to, taken from the snapshot's own rows, with the part
 -- that has no place in a triangle because it failed a check.
-WITH marked AS (
+WITH marked AS NOT MATERIALIZED (
     SELECT
         transactions.*, placed_claims.claim IS NULL OR transaction_date IS NULL AS left_out
     FROM transactions LEFT JOIN placed_claims USING (claim_id)

@@ -157,3 +157,14 @@ def test_without_a_ledger_the_run_is_unreconciled_and_not_blocked(against):
     found = against(None)
     assert found.status == "unreconciled"
     assert [(result.passed, result.blocks) for result in found.results] == [(False, False)]
+
+
+def test_a_case_estimate_booked_after_a_later_one_never_stands_in_the_ledger(against):
+    estimates = """
+        A,2018-02-01,case_estimate,100,
+        A,2018-03-01,case_estimate,900,2018-10-05
+        A,2018-05-01,case_estimate,40,2018-07-01
+    """
+    tables = TABLES | {"transactions": rows(f"{TRANSACTIONS},booked_date", estimates)}
+    found = against("2018-03-31,car,case_estimate,100", "2018-12-31", tables=tables)
+    assert [line.claims_amount for line in found.lines] == [100, 100, 40, 40]

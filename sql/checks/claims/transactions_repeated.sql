@@ -14,5 +14,5 @@ WITH cash AS NOT MATERIALIZED (
 SELECT
     row, segment, claim_id, transaction_id, end_of(greatest(period_of(transaction_date), origin)) AS period_end, amount,
     format('{} of {} on {} is one of {} alike', kind, money(amount), transaction_date, copies) AS detail
-FROM compared JOIN placed_claims USING (claim_id)
+FROM placed_claims JOIN compared USING (claim_id)
 WHERE row > first_row
