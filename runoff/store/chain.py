@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from hashlib import sha256
 from math import isfinite
-from typing import Any, TypedDict
+from typing import Any, TypedDict, cast
 
 import sqlalchemy as sa
+from sqlalchemy.sql.compiler import SQLCompiler
 
 from runoff.store.database import Store
 
@@ -39,9 +40,9 @@ def append(store: Store, connection: sa.Connection, run_id: str, event: str, tab
     for name, rows in tables.items():
         table = store.table(name, connection)
         _require_finite(table, rows)
-        insert = table.insert().values(run_id=run_id, **({"entry": entry} if "entry" in table.c else {}))
-        for start in range(0, len(rows), _INSERT_ROWS):
-            connection.execute(insert, rows[start : start + _INSERT_ROWS])
+        _insert(
+            connection, table, {"run_id": run_id} | ({"entry": entry} if "entry" in table.c else {}), rows
+        )
         digests[name] = digest(connection, name, list(table.c.keys()), run_id, entry)
     record = {
         "entry": entry,
@@ -67,6 +68,24 @@ def digest(connection: sa.Connection, table: str, columns: list[str], run_id: st
     encode = json.JSONEncoder(default=str).encode
     lines = sorted(encode(tuple(row)) for row in connection.execute(query))
     return {"columns": columns, "rows": len(lines), "sha256": sha256("\n".join(lines).encode()).hexdigest()}
+
+
+def _insert(connection: sa.Connection, table: sa.Table, shared: Mapping[str, object], rows: Rows) -> None:
+    """`shared` are the values that every row has."""
+    dialect, insert = connection.dialect, table.insert().values(shared)
+    for start in range(0, len(rows), _INSERT_ROWS):
+        part = rows[start : start + _INSERT_ROWS]
+        if dialect.name != "sqlite":
+            connection.execute(insert, part)
+            continue
+        # SQLite takes a row in less time than SQLAlchemy needs to prepare it, so that is done by column.
+        compiled = insert.compile(dialect=dialect, column_keys=list(part[0]))
+        columns = []
+        for name in cast(SQLCompiler, compiled).positiontup or ():
+            values = [shared[name]] * len(part) if name in shared else [row[name] for row in part]
+            convert = table.c[name].type.dialect_impl(dialect).bind_processor(dialect)
+            columns.append(map(convert, values) if convert else values)
+        connection.exec_driver_sql(compiled.string, list(zip(*columns, strict=True)))
 
 
 def _require_finite(table: sa.Table, rows: Rows) -> None:
