@@ -10,7 +10,11 @@ import pyarrow as pa
 import pyarrow.parquet
 import pytest
 
+from runoff.intake.extract import extract
+from runoff.intake.source import open_source
 from runoff.intake.tables import KINDS
+from runoff.periods import Calendar
+from runoff.settings.input import InputSettings
 
 TABLES = {
     "claims": [
@@ -135,3 +139,23 @@ def test_no_form_adds_anything_when_appended_to_the_clean_file(loader):
         loaded = loader.load("transactions", save(rows), append=True)
         assert (loaded.rows, loaded.repeated_rows) == (0, 3)
     assert loader.rows("transactions", *rows[0]) == rows[1:]
+
+
+def test_every_form_gives_the_same_snapshot_and_so_the_same_valuation(loader):
+    hashes = set()
+    for save in FORMS.values():
+        for table, rows in TABLES.items():
+            loader.load(table, save(rows))
+        with open_source(loader.engine, {}, InputSettings()) as source:
+            snapshot = extract(source, date(2018, 12, 31), Calendar("year"), loader.folder / "snapshots")
+        hashes.add(snapshot.hash)
+    assert [snapshot.rows[table] for table in TABLES] == [len(rows) - 1 for rows in TABLES.values()]
+    assert len(hashes) == 1
+
+
+def test_a_loaded_table_is_not_mapped_a_second_time_by_the_extract(loader):
+    spelling = {"kinds": {"payment": "recovery", "recovery": "payment"}}
+    loader.load("claims", text(TABLES["claims"]))
+    loader.load("transactions", "claim_id,transaction_date,kind,amount\n7,2018-07-01,recovery,5", spelling)
+    with open_source(loader.engine, {}, InputSettings(**spelling)) as source:
+        assert [batch["kind"].to_pylist() for batch in source.typed("transactions")] == [["payment"]]
