@@ -18,8 +18,8 @@ from great_expectations.data_context.types.base import (
     ProgressBarsConfig,
 )
 from great_expectations.exceptions.exceptions import GreatExpectationsError
-from great_expectations.execution_engine import PandasExecutionEngine
 from great_expectations.execution_engine.pandas_batch_data import PandasBatchData
+from great_expectations.execution_engine.pandas_execution_engine import PandasExecutionEngine
 from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 from great_expectations.expectations.metadata_types import FailureSeverity
 from great_expectations.validator.validator import Validator
@@ -71,7 +71,7 @@ class _Tally:
 
 def run_suites(suites: Sequence[Suite], queries: Queries, rows: Mapping[str, int]) -> list[CheckResult]:
     """Check every row of every table that has any."""
-    results = []
+    results: list[CheckResult] = []
     with _context() as context:
         for suite in suites:
             if rows[suite.table]:
@@ -177,8 +177,8 @@ def _arguments(expectation: Expectation, frame: pd.DataFrame) -> dict[str, Any]:
 def _validate(context: Any, tally: _Tally, frame: pd.DataFrame) -> None:
     """A validator is made directly, since a data asset would first hash the frame, twice, to name it."""
     engine = PandasExecutionEngine()
-    batch = Batch(data=PandasBatchData(engine, frame))
-    validator = Validator(engine, data_context=context, batches=[batch])
+    data: Any = PandasBatchData(engine, frame)  # Batch is annotated as taking a class
+    validator = Validator(engine, data_context=context, batches=[Batch(data=data)])
     try:
         configuration = _configuration(tally.expectation, frame)
         (outcome,) = validator.graph_validate([configuration], {"result_format": "COMPLETE"})

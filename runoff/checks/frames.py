@@ -1,14 +1,18 @@
 """A table as its expectation suite sees it: whole, or a part and a few columns at a time."""
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from math import ceil
 
 import duckdb
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from runoff.queries import Queries
+
+_FEW_VALUES = ["kind"]
 
 
 def whole_frame(queries: Queries, table: str) -> pd.DataFrame:
@@ -31,12 +35,17 @@ def parts_in_turn(queries: Queries, table: str, columns: Sequence[str], size: in
 def parts_by_key(
     queries: Queries, table: str, key: Sequence[str], rows: int, size: int
 ) -> Iterator[pd.DataFrame]:
-    """The key's columns, with every copy of a key in the same part. Each part takes a pass over them."""
-    parts = ceil(rows / size)
+    """The key's columns, with every copy of a key in the same part."""
+    number = duckdb.FunctionExpression("hash", *map(duckdb.ColumnExpression, key)) % ceil(rows / size)
     keys = _narrowed(queries.connection.view(table), key)
-    bucket = duckdb.FunctionExpression("hash", *map(duckdb.ColumnExpression, key)) % parts
-    for part in range(parts):
-        yield _indexed(keys.filter(bucket == part).to_arrow_table())
+    ordered = keys.select(duckdb.StarExpression(), number.cast("INTEGER").alias("part")).order("part")
+    pieces = (
+        batch.filter(pc.equal(batch["part"], part))
+        for batch in ordered.to_arrow_reader(size)
+        for part in pc.unique(batch["part"])
+    )
+    for _, same in groupby(pieces, lambda piece: piece["part"][0].as_py()):
+        yield _indexed(pa.Table.from_batches(same).drop_columns("part"))
 
 
 def _narrowed(relation: duckdb.DuckDBPyRelation, columns: Sequence[str]) -> duckdb.DuckDBPyRelation:
@@ -52,5 +61,7 @@ def _narrowed(relation: duckdb.DuckDBPyRelation, columns: Sequence[str]) -> duck
 
 def _indexed(part: pa.Table | pa.RecordBatch) -> pd.DataFrame:
     """Through Arrow, text reaches pandas without becoming Python objects."""
-    frame = part.to_pandas(date_as_object=False, types_mapper={pa.bool_(): pd.BooleanDtype()}.get)
+    frame = part.to_pandas(
+        categories=_FEW_VALUES, date_as_object=False, types_mapper={pa.bool_(): pd.BooleanDtype()}.get
+    )
     return frame.set_index("row").rename_axis(None)

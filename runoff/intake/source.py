@@ -3,6 +3,7 @@
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 import pyarrow as pa
 from sqlalchemy import Connection, Engine, inspect
@@ -85,7 +86,7 @@ class Source:
                     {name: as_text(array) if name in covariates else array for name, array in named}
                 )
 
-    def _unreadable(self, name: str, error: Exception) -> InputError:
+    def _unreadable(self, name: str, error: Any) -> InputError:
         """Rows read from the driver itself fail with its own errors, which SQLAlchemy has not seen."""
         connection = self.connection
         if not isinstance(error, DBAPIError):

@@ -5,10 +5,9 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from hashlib import sha256
 from math import isfinite
-from typing import Any, TypedDict, cast
+from typing import Any, TypedDict
 
 import sqlalchemy as sa
-from sqlalchemy.sql.compiler import SQLCompiler
 
 from runoff.store.database import Store
 
@@ -81,7 +80,7 @@ def _insert(connection: sa.Connection, table: sa.Table, shared: Mapping[str, obj
         # SQLite takes a row in less time than SQLAlchemy needs to prepare it, so that is done by column.
         compiled = insert.compile(dialect=dialect, column_keys=list(part[0]))
         columns = []
-        for name in cast(SQLCompiler, compiled).positiontup or ():
+        for name in compiled.positiontup or ():
             values = [shared[name]] * len(part) if name in shared else [row[name] for row in part]
             convert = table.c[name].type.dialect_impl(dialect).bind_processor(dialect)
             columns.append(map(convert, values) if convert else values)
