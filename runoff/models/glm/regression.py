@@ -65,6 +65,8 @@ class Sample:
     weights: FloatArray
     errors: Errors
     least_dispersion: float = 0.0
+    least_variance: float = 0.0
+    """Of a cell's whole outcome, where the dispersion is estimated."""
 
     def information(self, mean: FloatArray) -> FloatArray:
         return self.weights * self.errors.slope(mean) ** 2 / self.errors.variance(mean)
@@ -74,7 +76,8 @@ class Sample:
 
     def dispersion(self, mean: FloatArray, parameters: int) -> float:
         """Pearson's estimate."""
-        squares = self.weights * (self.response - mean) ** 2 / self.errors.variance(mean)
+        variances = np.maximum(self.errors.variance(mean), self.least_variance / self.weights)
+        squares = self.weights * (self.response - mean) ** 2 / variances
         return max(float(squares.sum()) / max(len(mean) - parameters, 1), self.least_dispersion)
 
 

@@ -22,6 +22,8 @@ from runoff.triangle import Triangle
 FEWEST_CELLS = 5
 POWERS = (1.0, 1.25, 1.5)
 LARGEST_RELATIVE_VARIANCE = 9.0
+_LEAST_COUNT_VARIANCE = 0.05
+"""One claim where the curve expects a millionth would otherwise be all of Pearson's statistic."""
 _TRACE = 1e-7
 """Stands for a zero, as a share of the mean, so that a group of empty cells has a finite coefficient."""
 
@@ -186,7 +188,8 @@ class Observations:
         weights = volume if self.weights is None else volume * self.weights[used]
         # Counts vary at least as Poisson or binomial ones do, whatever a sparse triangle suggests.
         least = float((self.is_count or self.is_proportion) and power == 1)
-        return Sample(response, weights, Errors(binomial=self.is_proportion, power=power), least)
+        errors = Errors(binomial=self.is_proportion, power=power)
+        return Sample(response, weights, errors, least, least * _LEAST_COUNT_VARIANCE)
 
 
 def fit_sub_model(

@@ -7,14 +7,28 @@ import pytest
 from runoff.intake.frames import experiences_from_files
 from runoff.models.glm.claim_numbers import fit_claim_numbers
 from runoff.models.glm.cross_classified import OdpGlm
+from runoff.models.glm.forms import count_form
 from runoff.models.glm.ppac import Ppac
 from runoff.models.glm.ppcf import Ppcf, taylor_xu_weights
 from runoff.models.glm.ppci import Ppci
 from runoff.models.glm.separation import Separation
+from runoff.models.glm.sub_model import Observations, fit_sub_model
 from runoff.models.interface import DeclinedError
 from runoff.settings.glm import GlmSettings
 from tests import glm_cases as cases
-from tests.glm_cases import DEVELOPMENT, HOERL, PAST, PAYMENT, assert_recovers, fit, noisy, only_model, total
+from tests.glm_cases import (
+    CLAIMS,
+    DEVELOPMENT,
+    HOERL,
+    PAST,
+    PAYMENT,
+    assert_recovers,
+    fit,
+    noisy,
+    only_model,
+    total,
+    triangle,
+)
 
 HOERL_TERMS = {"1": 4, "log(development)": 1.5, "development": -0.3}
 SPEEDING_UP = 0.1 + 0.006 * cases.ACCIDENT
@@ -178,3 +192,13 @@ def test_ppcf_beats_the_chain_ladder_on_the_splice_set_with_many_trends(shared_d
     (experience,) = experiences_from_files(files, date(2019, 12, 31), cases.QUARTERS)
     paid_later = 476_090_724.54
     assert abs(total(Ppcf, experience) - paid_later) < abs(total(OdpGlm, experience) - paid_later) / 2
+
+
+def test_one_stray_late_claim_does_not_swamp_the_dispersion_of_counts():
+    counts = np.round(CLAIMS * 0.9 * 0.1 ** (DEVELOPMENT - 1.0))
+    counts[0, 19] = 1
+    reported = triangle(counts.cumsum(axis=1))
+    observed = Observations("reports", reported, counts, np.ones(counts.shape), PAST, is_count=True)
+    fitted = fit_sub_model(observed, GlmSettings().new_active_claims, count_form)
+    assert fitted.dispersion < 2
+    assert fitted.rate_grid(reported)[-1, :3] == pytest.approx([1800, 180, 18], rel=0.05)
