@@ -2,6 +2,7 @@
 
 import argparse
 import errno
+import gc
 import json
 import logging
 import os
@@ -81,6 +82,8 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(words: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(words)
+    # The libraries make millions of long-lived objects, which the collector would otherwise keep rescanning.
+    gc.set_threshold(100_000)
     progress = logging.StreamHandler(sys.stderr)
     log.addHandler(progress)
     log.setLevel(logging.INFO)

@@ -10,7 +10,7 @@ BoolArray = NDArray[np.bool_]
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: float = 0.0) -> FloatArray:
     """Divide cell by cell, giving `otherwise` where the denominator is zero."""
-    top, bottom = np.broadcast_arrays(np.asarray(numerator, float), np.asarray(denominator, float))
-    quotient = np.full(top.shape, otherwise, dtype=np.float64)
+    top, bottom = np.asarray(numerator, float), np.asarray(denominator, float)
+    quotient = np.full(np.broadcast(top, bottom).shape, otherwise, dtype=np.float64)
     np.divide(top, bottom, out=quotient, where=bottom != 0)
     return quotient

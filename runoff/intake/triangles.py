@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,8 @@ from runoff.intake.snapshot import Snapshot
 from runoff.periods import Calendar
 from runoff.queries import Queries
 from runoff.triangle import Triangle
+
+_MOST_SEGMENTS, _MOST_CELLS = 5_000, 3_000_000
 
 # From unit records, a measure is kept only if the data records the thing it is about. A portfolio with no
 # case estimates has no incurred triangle, rather than one that merely repeats paid.
@@ -71,6 +73,7 @@ def build_experiences(
     """Every segment, in order of name. `cap_of` gives a segment's large claim cap, if it has one."""
     calendar, as_at_period = snapshot.calendar, snapshot.calendar.period_of(snapshot.as_at)
     extents = queries.rows("triangles/grids")
+    _refuse_too_many_cells(extents, as_at_period)
     caps = {row["segment"]: cap for row in extents if (cap := cap_of(row["segment"])) is not None}
     parts = [queries.frame("triangles/from_claims"), queries.frame("triangles/supplied")]
     if caps:
@@ -100,6 +103,16 @@ def build_experiences(
             )
         )
     return experiences
+
+
+def _refuse_too_many_cells(extents: list[dict[str, Any]], as_at_period: int) -> None:
+    cells = sum((as_at_period - row["first_origin"] + 1) * row["developments"] for row in extents)
+    if len(extents) > _MOST_SEGMENTS or cells > _MOST_CELLS:
+        raise InputError(
+            f"The data makes {len(extents):,} segments with {cells:,} cells in their triangles; Runoff "
+            "values up to "
+            f"{_MOST_SEGMENTS:,} and {_MOST_CELLS:,}. Check the segment column, or choose a coarser grain."
+        )
 
 
 def _by_segment_and_measure(cells: pd.DataFrame) -> dict[str, dict[str, pd.DataFrame]]:

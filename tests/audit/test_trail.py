@@ -123,7 +123,8 @@ def test_a_run_reproduces_with_the_source_gone_and_the_settings_changed(project,
 def test_reproduce_says_what_differs(project, second):
     tamper(
         project,
-        "UPDATE estimates SET outstanding = outstanding + 0.01 WHERE segment = 'home' AND method = 'adopted'",
+        "UPDATE estimates SET outstanding = outstanding + 0.01"
+        f" WHERE segment = 'home' AND method = 'adopted' AND run_id = '{second}'",
     )
     outcome = project.runoff("reproduce", second, "--json")
     assert outcome.status == 3

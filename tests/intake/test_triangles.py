@@ -202,3 +202,15 @@ def test_no_money_is_lost_between_file_and_triangle(calendar, payments):
         }
         found = experiences_of(take_snapshot(Path(folder), as_at.isoformat(), calendar, **tables))
     assert {name: round(Decimal(each.paid.latest.sum()), 2) for name, each in found.items()} == expected
+
+
+def test_a_segment_for_every_claim_is_refused_before_any_triangle_is_built(tmp_path):
+    claims = "\n".join(f"{number},{number},2019-01-01,2019-01-01" for number in range(5001))
+    snapshot = take_snapshot(
+        tmp_path,
+        "2019-03-31",
+        claims=rows(CLAIMS, claims),
+        transactions=rows(TRANSACTIONS, "1,2019-02-01,payment,1"),
+    )
+    with pytest.raises(InputError, match="5,001 segments"):
+        experiences_of(snapshot)
