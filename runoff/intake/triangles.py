@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from runoff.arrays import FloatArray
+from runoff.errors import InputError
 from runoff.experience import Experience, Measure
 from runoff.intake.claim_records import claim_records
 from runoff.intake.snapshot import Snapshot
@@ -110,8 +111,8 @@ def _refuse_too_many_cells(extents: list[dict[str, Any]], as_at_period: int) -> 
     if len(extents) > _MOST_SEGMENTS or cells > _MOST_CELLS:
         raise InputError(
             f"The data makes {len(extents):,} segments with {cells:,} cells in their triangles; Runoff "
-            "values up to "
-            f"{_MOST_SEGMENTS:,} and {_MOST_CELLS:,}. Check the segment column, or choose a coarser grain."
+            f"values up to {_MOST_SEGMENTS:,} and {_MOST_CELLS:,}. Check the segment column, or choose "
+            "a coarser grain."
         )
 
 
