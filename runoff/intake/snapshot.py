@@ -1,8 +1,8 @@
 """A snapshot: the input tables as at one date, kept as Parquet in a folder named for their hash."""
 
 import json
-from collections.abc import Mapping
-from contextlib import AbstractContextManager, ExitStack
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -98,8 +98,11 @@ class Snapshot:
             for at, name in enumerate(metadata.schema.names)
         }
 
-    def queries(self) -> AbstractContextManager[Queries]:
-        return self._database.session()
+    @contextmanager
+    def queries(self) -> Iterator[Queries]:
+        """The block keeps this object alive, and so its database open."""
+        with self._database.session() as queries:
+            yield queries
 
     @cached_property
     def _database(self) -> Queries:
