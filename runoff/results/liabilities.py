@@ -6,12 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from runoff.liability.economy import Curve
 from runoff.liability.provision import Provision
 from runoff.risk.margins import PROBABILITIES
 from runoff.risk.segment import SegmentRisk
 from runoff.store.chain import Tables
-from runoff.store.history import StoredRun
 
 _CORRELATED_SEGMENTS_STORED = 50
 """Pairs grow with the square of the segments, and the settings and the seed give them again."""
@@ -69,15 +67,6 @@ def liability_tables(provision: Provision) -> Tables:
         ],
         "correlations": list(_correlations(provision)),
     }
-
-
-def stored_curve(run: StoredRun, segment: str) -> Curve | None:
-    """The curve on which a run discounted a segment."""
-    points = run.by_segment("discount_curves").get(segment)
-    if not points:
-        return None
-    terms, rates = tuple(point.term_years for point in points), tuple(point.spot_rate for point in points)
-    return Curve(terms, rates, points[0].dated)
 
 
 def _flows(risk: SegmentRisk) -> Iterator[dict[str, Any]]:

@@ -68,17 +68,6 @@ class MethodSummary:
     """Above zero, it tends to overstate."""
 
 
-def past_year_ends(experience: Experience, count: int = 3) -> list[int]:
-    """The latest year ends before the as-at date that have two years of history, oldest first."""
-    paid, year = experience.paid, experience.calendar.periods_a_year
-    ends = [
-        period
-        for period in range(paid.first_origin + 2 * year - 1, paid.as_at_period)
-        if (period + 1) % year == 0
-    ]
-    return ends[max(len(ends) - count, 0) :]
-
-
 def backtest(
     experience: Experience, periods: Sequence[int], settings: ModelSettings, seed: int = 0
 ) -> Backtest:

@@ -2,7 +2,7 @@ import pytest
 
 from runoff.errors import InputError
 from runoff.settings.models import ModelSettings
-from runoff.studies.backtest import Score, backtest, past_year_ends, summarise
+from runoff.studies.backtest import Score, backtest, summarise
 from tests.ratio_cases import HOULTRAM, experience_of
 
 ROWS = [[100, 200, 220, 230], [100, 200, 230], [100, 180], [100]]
@@ -47,11 +47,6 @@ def test_a_declined_method_is_kept_with_its_reason():
 def test_a_date_with_no_past_or_no_future_is_refused(period):
     with pytest.raises(InputError, match="cannot be back-tested"):
         scores(ROWS, period)
-
-
-def test_the_default_dates_are_the_latest_year_ends_with_some_history():
-    assert past_year_ends(experience_of(HOULTRAM)) == [2007, 2008, 2009]
-    assert past_year_ends(experience_of(ROWS)) == [2002, 2003]
 
 
 def test_a_summary_leaves_out_dates_after_which_nothing_was_paid():
