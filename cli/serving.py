@@ -32,10 +32,13 @@ log = logging.getLogger("runoff")
 
 def serve(workspace: Workspace, address: str, work_pool: str | None, as_json: bool) -> int:
     served = deployments(workspace, work_pool)
-    try:
-        valuation, _ = (cast(UUID, deployment.apply()) for deployment in served)
-    except ObjectNotFound:
-        raise InputError(f"The Prefect server has no work pool named {work_pool!r}.") from None
+    if work_pool:
+        with get_client(sync_client=True) as client:
+            try:
+                client.read_work_pool(work_pool)
+            except ObjectNotFound:
+                raise InputError(f"The Prefect server has no work pool named {work_pool!r}.") from None
+    valuation, _ = (cast(UUID, deployment.apply()) for deployment in served)
     _catch_up(workspace, valuation)
     names = [deployment.full_name for deployment in served]
     shown = re.sub(r"//[^/]*@", "//", address)

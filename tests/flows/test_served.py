@@ -103,6 +103,7 @@ def tell_the_story(project, api, story):
     until(lambda: served_runs_ended(3))
     project.change_source(f"UPDATE ledger SET amount = amount + 100 WHERE period_end = '{VALUED}'")
     story.triggered = project.in_own_process("trigger", "--json", "--as-at", MISSED, "--wait")
+    story.no_pool = project.in_own_process("serve", "--work-pool", "absent")
     story.flow_runs = flow_runs()
     story.artifacts = api.post("/artifacts/filter", json={}).json()
     story.attempts = attempts_on(story.api_url)
@@ -169,6 +170,11 @@ def test_trigger_waits_and_exits_with_the_status_of_a_blocked_run_which_is_not_r
 
 def test_a_database_that_was_away_is_tried_again_and_bad_input_is_not(story):
     assert story.attempts == {UnreachableError: 2, InputError: 1}
+
+
+def test_a_work_pool_that_the_server_lacks_is_refused(story):
+    assert (story.no_pool.returncode, story.no_pool.stdout) == (2, "")
+    assert "no work pool named 'absent'" in story.no_pool.stderr
 
 
 def test_each_run_publishes_artifacts_and_calls_the_webhook(story):
