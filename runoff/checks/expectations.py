@@ -1,5 +1,6 @@
 """Runs expectation suites over a snapshot with Great Expectations, and names the failing rows."""
 
+import gc
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -78,6 +79,8 @@ def run_suites(suites: Sequence[Suite], queries: Queries, rows: Mapping[str, int
                 tallies = [_Tally(expectation) for expectation in suite.expectations]
                 for tally, frame in _frames(suite, tallies, queries, rows[suite.table]):
                     _validate(context, tally, frame)
+                    # A validator is a cycle of references, which would keep every part in memory.
+                    gc.collect(generation=1)
                 results += _results(tallies, queries, suite.table)
     return results
 
