@@ -1,6 +1,6 @@
 """Time a whole `value --direct` of a large synthetic insurer against `pandas.read_sql` of its tables.
 
-python benchmarks/scale.py [--transactions 1000000 10000000] [--url postgresql://user@host/empty_database]
+python benchmarks/scale.py [--transactions 1000000 10000000] [--later] [--url postgresql://user@host/empty]
 
 Each measurement is a process of its own, watched through /proc, so this runs on Linux only.
 """
@@ -13,13 +13,15 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
-AS_AT = "2025-12-31"
+AS_AT, QUARTER_BEFORE = "2025-12-31", "2025-09-30"
 YEARS = 10
 # With equal numbers of claims, this mix of the synthetic classes has ten transactions a claim.
 SEGMENTS = {"workers_compensation": 5, "motor_injury": 4, "home": 1}
@@ -96,43 +98,64 @@ def read_with_pandas(url, folder):
         return time.perf_counter() - start, rows
 
 
-def reading(stage, process, start):
-    ticks = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()[11:15]
-    status = Path(f"/proc/{process.pid}/status").read_text()
-    kilobytes = int(status.partition("VmHWM:")[2].split()[0]) if "VmHWM:" in status else 0
-    cpu = sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
-    return Reading(stage, time.perf_counter() - start, cpu, kilobytes * 1024 / 1e9)
+class Watch:
+    """A process with those that it starts. Their memory is added up twenty times a second."""
+
+    def __init__(self, pid):
+        self.pid, self.start, self.peak, self.cpu = pid, time.perf_counter(), 0, {}
+        threading.Thread(target=self.follow, daemon=True).start()
+
+    def follow(self):
+        while Path(f"/proc/{self.pid}").exists():
+            with suppress(OSError):  # a process or thread has just ended
+                self.look()
+            time.sleep(0.05)
+
+    def look(self):
+        threads = Path(f"/proc/{self.pid}/task").glob("*/children")
+        pages = 0
+        for pid in (self.pid, *(child for file in threads for child in file.read_text().split())):
+            fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+            self.cpu[pid] = (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+            # A child that has not yet started its own program shows its parent's memory.
+            pages += int(fields[21]) if self.cpu[pid] > 0.05 else 0
+        self.peak = max(self.peak, pages * os.sysconf("SC_PAGE_SIZE") / 1e9)
+
+    def reading(self, stage):
+        return Reading(stage, time.perf_counter() - self.start, sum(list(self.cpu.values())), self.peak)
 
 
-def value(url, folder):
-    """A first valuation in a new workspace, with a reading at each line of progress and at the end."""
+def value(url, folder, later):
+    """A valuation in a new workspace, with a reading at each line of progress and at the end."""
     workspace = folder / "workspace"
     shutil.rmtree(workspace, ignore_errors=True)
     workspace.mkdir()
     (workspace / "runoff.toml").write_text(f"[source]\nurl = {json.dumps(url)}\n")
-    command = [sys.executable, "-m", "runoff.cli", "value", "--direct", "--as-at", AS_AT]
-    start = time.perf_counter()
+    command = [sys.executable, "-m", "runoff.cli", "value", "--direct", "--as-at"]
+    if later:
+        subprocess.run([*command, QUARTER_BEFORE], cwd=workspace, capture_output=True, check=True)
     readings, said = [Reading("Starting", 0, 0, 0)], []
     with subprocess.Popen(
-        command, cwd=workspace, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+        [*command, AS_AT], cwd=workspace, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
     ) as process:
+        watch = Watch(process.pid)
         for line in process.stderr:
             said.append(line)
             if not line.startswith(" "):
-                readings.append(reading(line.strip(), process, start))
+                readings.append(watch.reading(line.strip()))
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"The valuation failed:\n{''.join(said)}")
-    cpu, peak = usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e9
-    return [*readings, Reading("Whole run", time.perf_counter() - start, cpu, peak)]
+    watch.peak = max(watch.peak, usage.ru_maxrss * 1024 / 1e9)
+    return [*readings, watch.reading("Whole run")]
 
 
-def measure(url, folder, transactions, keep):
+def measure(url, folder, transactions, keep, later):
     if not apart(table_names, url, folder):
         apart(fill_source, url, folder, transactions)
     try:
         theirs, rows = apart(read_with_pandas, url, folder)
-        readings = value(url, folder)
+        readings = value(url, folder, later)
     finally:
         if not keep:
             apart(drop_tables, url, folder)
@@ -151,6 +174,7 @@ def main():
     parser.add_argument("--transactions", type=int, nargs="+", default=[1_000_000, 10_000_000])
     parser.add_argument("--url", help="an empty database on a server (default: SQLite)")
     parser.add_argument("--keep", type=Path, help="a folder in which to keep the data, and find it next time")
+    parser.add_argument("--later", action="store_true", help="first value the quarter before, untimed")
     arguments = parser.parse_args()
     if arguments.url and arguments.keep and len(arguments.transactions) > 1:
         parser.error("--url can keep only one size")
@@ -162,7 +186,7 @@ def main():
             url = arguments.url or f"sqlite:///{folder}/claims.db"
             if not arguments.keep and apart(table_names, url, folder):
                 parser.error("--url must name an empty database")
-            totals.append(measure(url, folder, transactions, arguments.keep))
+            totals.append(measure(url, folder, transactions, arguments.keep, arguments.later))
     if len(totals) > 1:
         first, last = totals[0], totals[-1]
         print(

@@ -22,6 +22,7 @@ def add_parser(commands: Commands, common: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from runoff.audit.approve import approve
     from runoff.operation.outcome import outcome
+    from runoff.processes import on_processes
     from runoff.report.files import write_report
     from runoff.store.database import open_store
     from runoff.store.history import open_run
@@ -30,7 +31,8 @@ def run(arguments: argparse.Namespace) -> int:
     workspace = Workspace.open(arguments.workspace)
     with workspace.locked(), open_store(workspace.results_url) as store:
         run_id = approve(store, workspace, arguments.name, arguments.by, arguments.note)
-        write_report(store, run_id, workspace)
+        with on_processes(workspace.settings.execution.processes) as spread:
+            write_report(store, run_id, workspace, spread)
         with open_run(store, run_id) as approved:
             header = approved.header
             if arguments.json:

@@ -1,6 +1,7 @@
 """The `runoff` command. Each command imports what it needs late, so that `--help` answers at once."""
 
 import argparse
+import atexit
 import errno
 import gc
 import json
@@ -84,6 +85,7 @@ def main(words: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(words)
     # The libraries make millions of long-lived objects, which the collector would otherwise keep rescanning.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)  # and would scan again, for two seconds, as Python exits
     progress = logging.StreamHandler(sys.stderr)
     log.addHandler(progress)
     log.setLevel(logging.INFO)

@@ -22,6 +22,7 @@ def add_parser(commands: Commands, common: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from runoff.operation.outcome import outcome
+    from runoff.processes import on_processes
     from runoff.report.commentary import FILE, attach_commentary
     from runoff.report.files import INDEX, require_reportable, write_report
     from runoff.store.database import open_store
@@ -32,10 +33,10 @@ def run(arguments: argparse.Namespace) -> int:
     with open_store(workspace.results_url) as store:
         with open_run(store, arguments.name) as stored:  # before the lock, which a running run holds
             require_reportable(stored)
-        with workspace.locked():
+        with workspace.locked(), on_processes(workspace.settings.execution.processes) as spread:
             if arguments.commentary:
                 attach_commentary(store, stored.id, read_text(workspace.folder / FILE))
-            page = write_report(store, stored.id, workspace)
+            page = write_report(store, stored.id, workspace, spread)
         workbook = page.with_suffix(".xlsx") if page.with_suffix(".xlsx").exists() else None
         if arguments.json:
             with open_run(store, stored.id) as reported:

@@ -28,9 +28,12 @@ Work = Callable[[Run, Snapshot], Findings]
 def carry_out(workspace: Workspace, as_at: date, kind: str | None, work: Work) -> str:
     """Give the run's identifier. A blocked run is published and reported, and then fails its flow."""
     read_history(workspace)  # waits out a results database that is briefly away
-    with start_run(workspace, as_at, kind, on_end=announce) as run:
-        with open_workers(run.settings.execution) as spread:
-            findings = work(replace(run, spread=spread), extract(run))
+    with (
+        start_run(workspace, as_at, kind, on_end=announce) as started,
+        open_workers(started.settings.execution) as spread,
+    ):
+        run = replace(started, spread=spread)
+        findings = work(run, extract(run))
         publish(findings)
         report(run, valued=run.kind in VALUATIONS and not findings.blocked)
     if findings.blocked:

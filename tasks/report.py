@@ -10,4 +10,4 @@ from runoff.tasks.stage import stage
 def report(run: Run, valued: bool) -> None:
     if valued and (commentary := read_commentary(run.workspace)) is not None:
         attach_commentary(run.store, run.id, commentary)
-    write_report(run.store, run.id, run.workspace)
+    write_report(run.store, run.id, run.workspace, run.spread)

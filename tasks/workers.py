@@ -1,4 +1,4 @@
-"""Spreads segments, back-tests and studies over Dask, where the settings ask for it."""
+"""Spreads segments, charts, back-tests and studies over this machine's cores, or over Dask."""
 
 import logging
 import pickle
@@ -8,9 +8,10 @@ from functools import cache
 from typing import Any, TypeVar
 
 from runoff.errors import InputError
+from runoff.processes import on_processes
 from runoff.progress import counted
 from runoff.settings.execution import ExecutionSettings
-from runoff.spreading import Spread, in_turn, on_worker
+from runoff.spreading import Spread, on_worker
 
 R = TypeVar("R")
 
@@ -22,7 +23,8 @@ _WORKER_SECONDS = 300
 def open_workers(settings: ExecutionSettings) -> Iterator[Spread]:
     """The cluster is reached when there is first work for it, so a run that only checks never starts one."""
     if not settings.dask_address and not settings.local_workers:
-        yield in_turn
+        with on_processes(settings.processes) as local:
+            yield local
         return
     with ExitStack() as cleanup:
         runner = cleanup.enter_context(_runner(settings))

@@ -1,12 +1,13 @@
 """The report's view of a segment's adaptive methods."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from runoff.models.registry import METHODS, title
-from runoff.report.charts import BLUE, GREY, VERMILION, Chart, drawing, label_some
+from runoff.report.charts import BLUE, GREY, VERMILION, Chart, Sketch, drawing, label_some
 from runoff.report.segments import Segment
 from runoff.store.history import Row, group
 
@@ -67,12 +68,16 @@ class Filtered:
         expected = sum(getattr(row, column) for row in rows)
         return sum(row.actual for row in rows) / expected if expected else None
 
-    def charts(self) -> list[Chart]:
-        charts = [_path(self.estimates(name), *words) for name, words in _PATHS.items() if name in self.paths]
+    def sketches(self) -> list[Sketch]:
+        sketches: list[Sketch] = [
+            partial(_path, self.estimates(name), *words)
+            for name, words in _PATHS.items()
+            if name in self.paths
+        ]
         if "latest" in self.comparisons:
             across = "Operational time" if self.is_by_claim else "Development period"
-            charts.append(_latest_diagonal(self.comparisons["latest"], across))
-        return [*charts, _credibility(self.paths["credibility"])]
+            sketches.append(partial(_latest_diagonal, self.comparisons["latest"], across))
+        return [*sketches, partial(_credibility, self.paths["credibility"])]
 
 
 def filters_of(segment: Segment) -> list[Filtered]:

@@ -1,7 +1,7 @@
 """Charts, as inline SVG whose text stays text."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from io import StringIO
@@ -41,6 +41,10 @@ _STYLE: dict[Any, Any] = {
 class Chart:
     title: str
     svg: Markup = field(default_factory=Markup)
+
+
+Sketch = Callable[[], Chart]
+"""A chart still to be drawn, holding only its own figures, so that another process can draw it."""
 
 
 @contextmanager

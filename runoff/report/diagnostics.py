@@ -1,6 +1,7 @@
 """The report's view of how a segment's methods were weighted, and how well they fit."""
 
 from dataclasses import dataclass
+from functools import partial
 from statistics import NormalDist
 
 import numpy as np
@@ -8,7 +9,7 @@ from matplotlib.axes import Axes
 
 from runoff.arrays import ratio
 from runoff.periods import Calendar
-from runoff.report.charts import BLUE, GREY, VERMILION, Chart, drawing, label_some, scale_for
+from runoff.report.charts import BLUE, GREY, VERMILION, Chart, Sketch, drawing, label_some, scale_for
 from runoff.report.segments import Segment
 from runoff.store.history import Row, group
 
@@ -20,12 +21,6 @@ class Weight:
     title: str
     row: Row
     by_year: list[float]
-
-
-@dataclass(frozen=True)
-class Examined:
-    title: str
-    charts: list[Chart]
 
 
 def weights_of(segment: Segment) -> list[Weight]:
@@ -64,15 +59,17 @@ def stability_of(segment: Segment) -> dict[str, list[float | None]]:
     }
 
 
-def examined_methods(segment: Segment) -> list[Examined]:
-    periods, examined = group(segment.rows("fitted_periods"), "method"), []
+def examined_methods(segment: Segment) -> dict[str, list[Sketch]]:
+    """By method title."""
+    periods, examined = group(segment.rows("fitted_periods"), "method"), dict[str, list[Sketch]]()
     for method, cells in group(segment.rows("fitted_cells"), "method").items():
         directions = group(periods[method], "direction")
-        charts = [
-            _actual_over_expected(label, directions[direction]) for direction, label in _DIRECTIONS.items()
+        examined[segment.marked_title(method)] = [
+            *(partial(_actual_over_expected, label, directions[way]) for way, label in _DIRECTIONS.items()),
+            partial(_heat_map, cells, segment.run.calendar),
+            partial(_residuals, cells),
+            partial(_quantiles, cells),
         ]
-        charts += [_heat_map(cells, segment.run.calendar), _residuals(cells), _quantiles(cells)]
-        examined.append(Examined(segment.marked_title(method), charts))
     return examined
 
 

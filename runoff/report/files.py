@@ -9,6 +9,7 @@ from runoff.precedents import CHECK, VALUATIONS
 from runoff.report.index import render_index
 from runoff.report.page import render_report
 from runoff.report.workbook.book import render_workbook
+from runoff.spreading import Spread, in_turn
 from runoff.store import chain
 from runoff.store.database import Store
 from runoff.store.history import StoredRun, open_run
@@ -17,12 +18,12 @@ from runoff.workspace import Workspace
 INDEX = "index.html"
 
 
-def write_report(store: Store, name: str, workspace: Workspace) -> Path:
+def write_report(store: Store, name: str, workspace: Workspace, spread: Spread = in_turn) -> Path:
     """Give the page's path. The caller holds the workspace's lock."""
     with open_run(store, name) as run:
         require_reportable(run)
         page = _next_edition(run, workspace)
-        contents = {page: render_report(run).encode()}
+        contents = {page: render_report(run, spread).encode()}
         if run.header.kind in (CHECK, *VALUATIONS) or run.header.status == "blocked":
             contents[page.with_suffix(".xlsx")] = render_workbook(run)
     files = {}

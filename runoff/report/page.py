@@ -22,7 +22,9 @@ from runoff.report import (
 )
 from runoff.report.commentary import commentary_of
 from runoff.report.evidence import evidence_of
+from runoff.report.gallery import draw_segments
 from runoff.report.segments import Segment, segments_of
+from runoff.spreading import Spread, in_turn
 from runoff.store.history import StoredRun
 
 
@@ -61,7 +63,7 @@ def templates() -> Environment:
     return environment
 
 
-def render_report(run: StoredRun) -> str:
+def render_report(run: StoredRun, spread: Spread = in_turn) -> str:
     segments = segments_of(run)
     total = Segment(run, TOTAL, "result", detailed=True) if segments else None
     kind = run.header.kind
@@ -78,6 +80,7 @@ def render_report(run: StoredRun) -> str:
             evidence=evidence_of(run),
             segments=segments,
             total=total,
+            drawn=draw_segments(segments, spread),
             rounded=rounding.rounded_items(total, segments) if total else {},
         )
     )

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 from runoff.experience import TOTAL
 from runoff.models.adopted import ADOPTED
 from runoff.models.registry import METHODS, title
 from runoff.report import charts
-from runoff.report.charts import Chart
+from runoff.report.charts import Sketch
 from runoff.report.formats import Money, number
 from runoff.report.triangles import HeatMap, at_full_grain, at_year_ends
 from runoff.store.history import Row, StoredRun, group
@@ -153,30 +153,36 @@ class Segment:
             self._exhibit(measure, period, heat_map) for measure, period, heat_map in maps if heat_map.rows
         ]
 
-    def charts(self) -> list[Chart]:
+    def sketches(self) -> list[Sketch]:
         labels = [year.label for year in self.years]
         cost = {
             "Paid to date": [year.paid for year in self.years],
             "Outstanding": [year.outstanding for year in self.years],
         }
         marks = {"Central estimate": self.items["central_estimate"], "Provision": self.items["provision"]}
-        drawn = [
-            charts.stacked_bars(
-                "Gross ultimate cost by origin year", "Origin year", labels, cost, self.money
+        sketches: list[Sketch] = [
+            partial(
+                charts.stacked_bars,
+                "Gross ultimate cost by origin year",
+                "Origin year",
+                labels,
+                cost,
+                self.money,
             ),
-            charts.distribution("Distribution of the liability", self.percentiles, marks, self.money),
+            partial(
+                charts.distribution, "Distribution of the liability", self.percentiles, marks, self.money
+            ),
         ]
         flows = self.by_year(
             self.run.rows("cash_flows") if self.name == TOTAL else self.rows("cash_flows"), "period_end"
         )
         if flows:
             yearly = {year: sum(row.amount for row in rows) for year, rows in flows.items()}
-            drawn.append(charts.payments_by_year("Expected gross payments", yearly, self.money))
+            sketches.append(partial(charts.payments_by_year, "Expected gross payments", yearly, self.money))
         for paid in self.triangles[:1]:
-            drawn.append(
-                charts.development_curves(f"{paid.title} by origin year", paid.heat_map.rows, self.money)
-            )
-        return drawn
+            heading = f"{paid.title} by origin year"
+            sketches.append(partial(charts.development_curves, heading, paid.heat_map.rows, self.money))
+        return sketches
 
     def _exhibit(self, measure: str, period: str, heat_map: HeatMap) -> TriangleExhibit:
         if measure in _COUNTS:

@@ -1,6 +1,7 @@
-"""Work spread over a real Dask scheduler with two worker processes on loopback."""
+"""Work spread over local processes, and over a real Dask scheduler with two workers on loopback."""
 
 import os
+import re
 import signal
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pandas as pd
 import pytest
 from distributed import LocalCluster, WorkerPlugin
 
+from runoff import processes
 from tests.workspaces import QUICK, Project
 
 SETTINGS = QUICK.replace('["chain_ladder"]', '["chain_ladder", "odp_bootstrap", "ppci"]')
@@ -59,6 +61,28 @@ def assert_identical(project, runs, *tables):
         local, spread = (project.results(table, run) for run in runs)
         assert not local.empty
         pd.testing.assert_frame_equal(local, spread, check_exact=True)
+
+
+def test_figures_and_charts_are_identical_when_another_process_does_the_work(tmp_path, monkeypatch):
+    handed = []
+
+    def hand_everything_over(process, function, offers, over):
+        handed.append(function.__name__)
+        process._take(function, offers, over)
+
+    monkeypatch.setattr(processes, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(processes._Process, "join_in", hand_everything_over)
+    project, runs = Project.create(tmp_path), []
+    for count in (1, 2):
+        project.configure(
+            SETTINGS.replace("segments = 0", "segments = 2") + f"[execution]\nprocesses = {count}"
+        )
+        runs.append(project.value())
+    assert handed == ["advance", "simulate_segment", "_draw"]
+    assert_identical(project, runs, "fits", "estimates", "percentiles", "liabilities")
+    here, there = (re.findall("<svg.*?</svg>", Path(run["report_path"]).read_text()) for run in runs)
+    assert len(here) > 20
+    assert here == there
 
 
 def test_a_backtest_and_a_study_are_identical_on_the_cluster(project, cluster):
