@@ -11,7 +11,8 @@ import numpy as np
 
 from runoff.arrays import BoolArray, FloatArray, ratio
 from runoff.experience import Experience
-from runoff.models.development import estimate_development
+from runoff.models.development import estimate_development, known_pairs
+from runoff.models.fallback import case_estimates
 from runoff.models.interface import DeclinedError, Fit
 from runoff.models.registry import METHODS
 from runoff.models.volumes import best_volume, volumes
@@ -82,8 +83,19 @@ def _blind(experience: Experience, settings: ModelSettings, fits: dict[str, Fit]
     except DeclinedError:
         has_volume = np.zeros(paid.origins, bool)
     alive = has_volume | np.any([triangle.latest > 0 for triangle in experience.triangles.values()], axis=0)
-    blind = []
+    blind, untrodden = [], _open_beyond_the_history(experience)
     for name, fit in fits.items():
-        ultimates = paid.latest + fit.project(experience).sum(axis=1)
-        blind.append((ultimates <= 0) | (~has_volume & (METHODS[name].suits == "young")))
+        outstanding = fit.project(experience).sum(axis=1)
+        blind.append(
+            (paid.latest + outstanding <= 0)
+            | (~has_volume & (METHODS[name].suits == "young"))
+            | (untrodden & (np.abs(outstanding) <= 1e-9 * np.abs(paid.latest)))
+        )
     return np.asarray(np.array(blind) & alive)
+
+
+def _open_beyond_the_history(experience: Experience) -> BoolArray:
+    """The origins that hold case estimates, and whose next step no origin with payments has taken."""
+    paid, held = experience.paid, case_estimates(experience)
+    taken = np.append((known_pairs(paid) & (paid.cumulative[:, :-1] > 0)).any(axis=0), False)
+    return np.asarray(~taken[np.maximum(paid.age - 1, 0)] & (held is not None and held > 0))

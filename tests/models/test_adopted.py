@@ -92,6 +92,13 @@ def test_a_prior_brings_bornhuetter_ferguson_into_the_blend():
     assert segment.judgements[0].effect > 0
 
 
+def test_a_new_books_case_estimates_are_not_diluted_by_a_paid_method_that_has_seen_nothing():
+    experience = experience_of([[0, 0, 0], [0, 0], [400]], incurred=[[0, 0, 0], [0, 0], [1000]])
+    segment = valued(experience)
+    assert outstanding(segment.fits["selected_chain_ladder"], experience).sum() == 0
+    assert outstanding(segment.fits["adopted"], experience).sum() == pytest.approx(1000 - 400)
+
+
 def test_an_estimate_far_below_the_case_estimates_or_below_zero_is_flagged():
     unpaid = experience_of([[10, 10, 10], [10, 10], [10]], incurred=[[50, 50, 50], [50, 50], [50]])
     assert "case estimates of 120" in valued(unpaid, tail="none").fits["adopted"].diagnostics.warnings[-1]
