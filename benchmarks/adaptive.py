@@ -6,6 +6,7 @@ python benchmarks/adaptive.py [accuracy] [speed] [--portfolios 200] [--claims 10
 import argparse
 import time
 import warnings
+from collections import defaultdict
 from datetime import date
 from itertools import pairwise
 
@@ -23,6 +24,7 @@ from runoff.models.adaptive.ppci import AdaptivePpci
 from runoff.models.glm.ppci import Ppci
 from runoff.periods import Calendar
 from runoff.queries import open_queries
+from runoff.settings.adaptive import AdaptiveSettings, DriftSettings
 from runoff.settings.models import ModelSettings
 from runoff.triangle import Triangle
 
@@ -36,10 +38,12 @@ PAST = ORIGIN + DEVELOPMENT < SIZE
 HOERL = np.exp(ppci_design(np.arange(SIZE, dtype=float)) @ [4.998, 1.660, -0.115])
 LOG_VARIANCE = np.log1p(np.interp(np.arange(SIZE), [0, 60], [0.27, 1.0]) ** 2)
 SCENARIOS = {
-    # The quarterly step, and the multiple of LOG_VARIANCE. The first two are the ends of his range.
+    # The quarterly step, and the multiple of LOG_VARIANCE: the corners of his range, and no drift.
     "slow drift, small": (PRESETS["stable"], 4),
     "fast drift, large": (PRESETS["variable"], 1),
     "no drift, large": (0.0, 1),
+    "slow drift, large": (PRESETS["stable"], 1),
+    "fast drift, small": (PRESETS["variable"], 4),
 }
 
 
@@ -80,30 +84,34 @@ def root_mean_square(values: list[float]) -> float:
     return float(np.sqrt(np.mean(np.square(values))))
 
 
+def last_year(model: AdaptivePpci, dates: list[Experience]) -> list[FloatArray]:
+    """The forecasts at a year end, at three quarters that resume, and at a year end that calibrates again."""
+    fit, forecasts = model.fit(dates[0]), []
+    for known in dates[:-1]:
+        fit = fit.advanced(known)
+        forecasts.append(fit.project(known))
+    return [*forecasts, model.fit(dates[-1]).project(dates[-1])]
+
+
 def accuracy(arguments: argparse.Namespace) -> None:
-    model = AdaptivePpci(SETTINGS.glm, SETTINGS.adaptive)
     for seed, (name, (step, noise)) in enumerate(SCENARIOS.items()):
         rng = np.random.default_rng(seed)
-        errors: dict[str, list[float]] = {"adaptive": [], "static": [], "moving average": []}
-        changes: dict[str, list[float]] = {"adaptive": [], "moving average": []}
+        true = DriftSettings(
+            payment_level=2 * step, accident_level=2 * step, accident_shape=0, inflation_rate=0
+        )
+        filters = {"adaptive": SETTINGS.adaptive, "adaptive told the drift": AdaptiveSettings(drift=true)}
+        errors, changes = defaultdict(list), defaultdict(list)
         for _ in range(arguments.portfolios):
             experience, truth = portfolio(step, noise, rng)
-            final = {
-                "adaptive": model.fit(experience).project(experience),
-                "static": Ppci(SETTINGS.glm).fit(experience).project(experience),
-                "moving average": moving_average(experience),
+            dates = [*(experience.as_at(FIRST + SIZE - 1 - back) for back in (4, 3, 2, 1)), experience]
+            forecasts = {
+                method: last_year(AdaptivePpci(SETTINGS.glm, own), dates) for method, own in filters.items()
             }
-            for method, flows in final.items():
-                errors[method].append(flows.sum() / truth - 1)
-            if step:
-                # The last year: three quarters that resume, and a year end that calibrates again.
-                dates = [experience.as_at(FIRST + SIZE - 1 - back) for back in (4, 3, 2, 1)]
-                fit, filtered = model.fit(dates[0]), []
-                for known in dates:
-                    fit = fit.advanced(known)
-                    filtered.append(fit.project(known))
-                changes["adaptive"] += revisions([*filtered, final["adaptive"]])
-                changes["moving average"] += revisions([*map(moving_average, dates), final["moving average"]])
+            forecasts["static"] = [Ppci(SETTINGS.glm).fit(experience).project(experience)]
+            forecasts["moving average"] = [*map(moving_average, dates)]
+            for method, flows in forecasts.items():
+                errors[method].append(flows[-1].sum() / truth - 1)
+                changes[method] += revisions(flows)
         print(f"{arguments.portfolios} portfolios: {name}")
         for measure, found in (("prediction error", errors), ("quarterly revision", changes)):
             spread = {method: root_mean_square(values) for method, values in found.items() if values}

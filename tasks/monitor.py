@@ -9,13 +9,14 @@ from runoff.monitoring import monitor as monitoring
 from runoff.monitoring.findings import Monitoring
 from runoff.run import Run
 from runoff.store.history import open_run
-from runoff.tasks.stage import stage
+from runoff.tasks.stage import log, stage
 
 
 @stage()
 def recall_opening(run: Run, snapshot: Snapshot) -> dict[str, Opening]:
     if run.opening is None:
         return {}
+    log.info("Recalling the valuation as at %s", run.opening.as_at)
     with open_run(run.store, run.opening.run_id) as stored:
         return restore_opening(stored, snapshot)
 
