@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
+from runoff.cycle.bookings import late_bookings
 from runoff.cycle.claims import largest_claims
 from runoff.cycle.opening import Opening
 from runoff.cycle.review import experience_exhibits, history, movements
@@ -27,8 +28,9 @@ def review(
     fits: Sequence[SegmentFits],
     provision: Provision,
 ) -> Tables:
+    late = late_bookings(snapshot) if run.previous else {}
     steps, exhibits = (
-        movements(run, openings, fits, provision),
+        movements(run, openings, fits, provision, late),
         experience_exhibits(run, openings, monitored, fits),
     )
     earlier = Settings.model_validate_json(run.opening.settings) if run.opening else run.settings

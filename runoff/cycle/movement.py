@@ -4,7 +4,8 @@ One thing is changed at a time, and the liability is valued again. Each step is 
 such values, or cash that was paid, so the steps add up by construction and none is a balancing item.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from math import fsum, isclose
 
 import numpy as np
@@ -14,7 +15,7 @@ from runoff.cycle.advance import model_settings
 from runoff.cycle.opening import Opening, Position
 from runoff.cycle.steps import STEPS
 from runoff.errors import InputError
-from runoff.experience import Experience, Measure
+from runoff.experience import Measure
 from runoff.liability.central import CentralEstimate, central_estimate, discount_factors, mid_periods
 from runoff.liability.economy import Curve
 from runoff.models.adopted import ADOPTED
@@ -23,6 +24,7 @@ from runoff.models.interface import DeclinedError
 from runoff.models.segment import fit_segment
 from runoff.monitoring.carry import carry
 from runoff.monitoring.grids import moved
+from runoff.monitoring.to_date import LateBookings, latest_by_origin, to_date
 from runoff.randomness import stream
 from runoff.settings.root import SegmentSettings
 
@@ -38,6 +40,8 @@ class Closing:
     cash_flows: FloatArray
     central_estimate: float
     risk_margin: float
+    late: Mapping[str, LateBookings] = field(default_factory=dict)
+    """By measure."""
 
 
 def movement(opening: Opening | None, closing: Closing | None, periods: int, seed: int) -> dict[str, float]:
@@ -52,7 +56,7 @@ def movement(opening: Opening | None, closing: Closing | None, periods: int, see
     if opening and closing:
         steps |= _causes(opening, closing, periods, seed)
     else:
-        paid = float(_cash(closing.position.experience, periods, closing.settings).sum()) if closing else 0.0
+        paid = float(_cash(None, closing, periods).sum()) if closing else 0.0
         steps |= {"payments": 0.0 - paid, "segments_added_or_removed": after[0] + paid - before[0]}
     explained = fsum(steps[step] for step in STEPS[:-1])
     if not isclose(explained, steps["closing"], abs_tol=0.005, rel_tol=1e-13):
@@ -76,7 +80,7 @@ def _causes(opening: Opening, closing: Closing, periods: int, seed: int) -> dict
     )
 
     carried = on_old_curve(_carried_flows(opening, closing, periods), old)
-    values, cash = (carried.net * carried.discount_factors).sum(axis=1), _cash(now, periods, old)
+    values, cash = (carried.net * carried.discount_factors).sum(axis=1), _cash(opening, closing, periods)
     is_new = np.arange(now.paid.origins) >= now.paid.origins - periods
 
     refitted = on_old_curve(
@@ -125,9 +129,10 @@ def _rolled_curve(curve: Curve | None, periods: int, periods_a_year: int) -> Cur
     return Curve(tuple(terms), tuple(factors ** (-1 / terms) - 1))
 
 
-def _cash(experience: Experience, periods: int, settings: SegmentSettings) -> FloatArray:
-    """Paid in the last `periods` periods by origin, net of recoveries and with the expense allowed on it."""
-    paid = experience.paid
+def _cash(opening: Opening | None, closing: Closing, periods: int) -> FloatArray:
+    """Booked since the opening date by origin, net of recoveries and with the expense allowed on it."""
+    experience, settings = closing.position.experience, (opening or closing).settings
+    paid, valued = experience.paid, opening.experience.triangles if opening else {}
     cash = np.zeros(paid.origins)
     signs: dict[Measure, float] = {
         "paid": 1 + settings.liabilities.claims_handling_rate,
@@ -136,10 +141,8 @@ def _cash(experience: Experience, periods: int, settings: SegmentSettings) -> Fl
     }
     for measure, sign in signs.items():
         if triangle := experience.triangles.get(measure):
-            earlier = (
-                triangle.as_at(paid.as_at_period - periods).latest if periods < paid.origins else np.zeros(0)
-            )
-            cash += sign * (triangle.latest - resized(earlier, paid.origins))
+            late, as_valued = closing.late.get(measure), latest_by_origin(valued.get(measure))
+            cash += sign * (triangle.latest - to_date(triangle, paid.as_at_period - periods, late, as_valued))
     return cash
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from math import fsum
 
+from runoff.cycle.bookings import Late
 from runoff.cycle.control import Hindsight, Ultimates, look_back, stored_ultimates
 from runoff.cycle.development import YearEstimate, development_table
 from runoff.cycle.movement import Closing, movement
@@ -40,7 +41,7 @@ class History:
 
 
 def movements(
-    run: Run, openings: Mapping[str, Opening], fits: Sequence[SegmentFits], provision: Provision
+    run: Run, openings: Mapping[str, Opening], fits: Sequence[SegmentFits], provision: Provision, late: Late
 ) -> dict[str, dict[str, float]]:
     """By segment, with the total; empty if there is no opening valuation."""
     if run.opening is None:
@@ -53,6 +54,7 @@ def movements(
             flows[liability.segment],
             liability.items["central_estimate"],
             liability.items["risk_margin"],
+            late.get(liability.segment, {}),
         )
         for risk, liability in zip(provision.risks, provision.segments, strict=True)
     }

@@ -1,9 +1,11 @@
 -- The transactions that differ between the two snapshots, up to the previous as-at date. Identical rows are
 -- counted, so that a second copy of a payment is a difference. A claim that has vanished has its own check.
+-- A transaction booked since was rightly absent from the previous snapshot, whatever its own date.
 CREATE TEMPORARY TABLE restated_transactions AS
 WITH sides AS (
     SELECT transaction_id, claim_id, transaction_date, kind, amount, payment_type, 1 AS side
-    FROM main.transactions WHERE transaction_date <= getvariable('previous_as_at')
+    FROM main.transactions WHERE greatest(transaction_date, booked_date) <= getvariable('previous_as_at')
+        AND transaction_date IS NOT NULL
     UNION ALL
     SELECT transaction_id, claim_id, transaction_date, kind, amount, payment_type, -1
     FROM previous.transactions SEMI JOIN main.claims USING (claim_id)

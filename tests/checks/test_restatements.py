@@ -118,3 +118,20 @@ def test_new_business_and_renumbering_are_not_restatements(tmp_path):
     assert compare(now, before) == {}
     shutil.rmtree(before.folder)
     assert list(compare(now, before)) == ["previous_snapshot_intact"]
+
+
+def test_a_transaction_booked_after_the_previous_date_is_no_restatement(tmp_path):
+    def taken(as_at, transactions):
+        claims = rows(CLAIMS, "A,s,2019-01-01,2019-01-01")
+        return take_snapshot(
+            tmp_path, as_at, claims=claims, transactions=rows(f"{TRANSACTIONS},booked_date", transactions)
+        )
+
+    lagged = "A,2019-02-01,payment,5,\nA,2019-03-25,payment,60,2019-04-04"
+    before = taken("2019-03-31", lagged)
+    assert compare(taken("2019-06-30", lagged), before) == {}
+    failures = compare(taken("2019-06-30", f"{lagged}\nA,2019-03-01,payment,700,2019-03-31"), before)
+    assert {name: found["amount"].tolist() for name, found in failures.items()} == {
+        "paid_history_not_restated": [700],
+        "transactions_not_backdated": [700],
+    }

@@ -3,7 +3,7 @@
 -- fields: transactions.amount, triangles.paid
 WITH sides AS (
     SELECT segment, origin, period, amount FROM main.events
-    WHERE kind = 'payment' AND transaction_date <= getvariable('previous_as_at')
+    WHERE kind = 'payment' AND greatest(transaction_date, ledger_date) <= getvariable('previous_as_at')
     UNION ALL
     SELECT segment, origin, period, -amount FROM previous.events WHERE kind = 'payment'
     UNION ALL
