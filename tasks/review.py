@@ -31,7 +31,7 @@ def review(
     late = late_bookings(snapshot) if run.previous else {}
     steps, exhibits = (
         movements(run, openings, fits, provision, late),
-        experience_exhibits(run, openings, monitored, fits),
+        experience_exhibits(run, openings, monitored, fits, late),
     )
     earlier = Settings.model_validate_json(run.opening.settings) if run.opening else run.settings
     return {
@@ -39,5 +39,5 @@ def review(
         **monitoring_tables(
             monitored.values(), largest_claims(snapshot, monitored.values()), snapshot.calendar
         ),
-        **review_tables(steps, exhibits, history(run, fits), snapshot.calendar),
+        **review_tables(steps, exhibits, history(run, fits, late), snapshot.calendar),
     }

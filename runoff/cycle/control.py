@@ -1,16 +1,20 @@
 """The control cycle: how earlier valuations look in hindsight. Amounts are gross and undiscounted.
 
-hindsight = today's ultimate cost of the origins that the earlier valuation covered, less its paid to date
+hindsight = today's ultimate cost of the origins that the earlier valuation covered, less what today's data
+            shows as paid on them by its date
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from math import fsum
 
 import numpy as np
 
-from runoff.experience import TOTAL
+from runoff.cycle.bookings import Late
+from runoff.experience import TOTAL, Experience
 from runoff.models.adopted import ADOPTED
+from runoff.monitoring.to_date import to_date
 from runoff.store.history import Row, StoredRun
 
 Ultimates = Mapping[str, Mapping[date, float]]
@@ -38,12 +42,33 @@ def stored_ultimates(run: StoredRun) -> Ultimates:
     return ultimates
 
 
-def look_back(earlier: StoredRun, then: Ultimates, now: Ultimates, as_at: date) -> list[Hindsight]:
-    """Each segment that both valuations have; and the total, if none has gone."""
+def restated_payments(earlier: StoredRun, experiences: Sequence[Experience], late: Late) -> dict[str, float]:
+    """By segment: paid to the earlier valuation's date as today's data has it, less what it had itself."""
+    calendar = earlier.calendar
+    valued: dict[str, dict[int, float]] = {}
+    for row in earlier.rows_where("origin_estimates", method=ADOPTED):
+        valued.setdefault(row.segment, {})[calendar.period_of(row.origin)] = row.paid
+    period, restated = calendar.period_of(earlier.header.as_at), {}
+    for experience in experiences:
+        segment = experience.segment
+        if segment in valued:
+            paid = to_date(experience.paid, period, late.get(segment, {}).get("paid"), valued[segment])
+            restated[segment] = fsum(paid) - fsum(valued[segment].values())
+    return restated
+
+
+def look_back(
+    earlier: StoredRun, then: Ultimates, now: Ultimates, as_at: date, restated: Mapping[str, float]
+) -> list[Hindsight]:
+    """Each segment that both valuations have; and the total, if none has gone.
+
+    `restated` payments change the ultimate cost, but are neither a strengthening nor a release.
+    """
     valued_at = earlier.header.as_at
     changes = {
         segment: sum(cost for origin, cost in now[segment].items() if origin <= valued_at)
         - sum(costs.values())
+        - restated[segment]
         for segment, costs in sorted(then.items())
         if segment in now
     }

@@ -7,7 +7,7 @@ from datetime import date
 from math import fsum
 
 from runoff.cycle.bookings import Late
-from runoff.cycle.control import Hindsight, Ultimates, look_back, stored_ultimates
+from runoff.cycle.control import Hindsight, Ultimates, look_back, restated_payments, stored_ultimates
 from runoff.cycle.development import YearEstimate, development_table
 from runoff.cycle.movement import Closing, movement
 from runoff.cycle.opening import Opening, Position
@@ -72,6 +72,7 @@ def experience_exhibits(
     openings: Mapping[str, Opening],
     monitored: Mapping[str, Monitoring],
     fits: Sequence[SegmentFits],
+    late: Late,
 ) -> dict[str, SegmentExhibits]:
     found = {}
     for segment in fits:
@@ -81,15 +82,16 @@ def experience_exhibits(
                 is_rolled(adopted) and run.settings.for_segment(name).cycle.strategy in _KEEP_PARAMETERS
             )
             revised = monitored[name].indicative_change if indicative else adopted
+            booked = late.get(name, {}).get("paid")
             with suppress(DeclinedError):  # monitoring gives the reason
                 drawn = exhibits(
-                    opening.fits, opening.experience, segment.experience, opening.settings, revised
+                    opening.fits, opening.experience, segment.experience, opening.settings, revised, booked
                 )
                 found[name] = SegmentExhibits(drawn, indicative)
     return found
 
 
-def history(run: Run, fits: Sequence[SegmentFits]) -> History:
+def history(run: Run, fits: Sequence[SegmentFits], late: Late) -> History:
     now = {segment.experience.segment: _ultimates(segment) for segment in fits}
     valued: dict[date, Ultimates] = {run.as_at: now}
     hindsight = []
@@ -100,7 +102,8 @@ def history(run: Run, fits: Sequence[SegmentFits]) -> History:
         ):
             earlier = StoredRun(header, run.store, connection)
             valued[header.as_at] = stored_ultimates(earlier)
-            hindsight += look_back(earlier, valued[header.as_at], now, run.as_at)
+            restated = restated_payments(earlier, [segment.experience for segment in fits], late)
+            hindsight += look_back(earlier, valued[header.as_at], now, run.as_at, restated)
     # Estimating nine past year ends is too slow for a portfolio of very many segments.
     estimate_gaps = len(fits) <= run.settings.report.detailed_segments
     development: list[YearEstimate] = []

@@ -19,6 +19,7 @@ from runoff.models.interface import Fit
 from runoff.monitoring.carry import carry
 from runoff.monitoring.grids import moved
 from runoff.monitoring.new_origins import planned_flows
+from runoff.monitoring.to_date import LateBookings, latest_by_origin, to_date
 from runoff.settings.models import ModelSettings
 
 
@@ -29,7 +30,7 @@ class ExhibitLine:
     """The old parameters on the new data, with what has been paid."""
     parameters: float
     paid: float
-    """Since the opening date, net of any restatement of earlier payments."""
+    """Since the opening date. A restatement of earlier payments is no part of it."""
     budget_payments: float
     """From the opening date to the year end, as the opening estimate had them."""
     updated_payments: float
@@ -74,10 +75,12 @@ def exhibits(
     experience: Experience,
     settings: ModelSettings,
     revised: Fit | FloatArray | None = None,
+    late: LateBookings | None = None,
 ) -> Exhibits:
     """Raises `DeclinedError` where the previous valuation cannot be carried.
 
     `revised` gives the change from parameters: today's adopted fit, or monitoring's indicative change.
+    `late` has the payments that were booked in a later period than their own.
     """
     paid, before, year = experience.paid, previous.paid, experience.calendar.periods_a_year
     carried = carry(previous_fits, previous, experience, settings).project(experience)
@@ -96,12 +99,8 @@ def exhibits(
 
     opening = to_year_end(previous, previous_fits[ADOPTED].project(previous))
     carried, closing = to_year_end(experience, carried), to_year_end(experience, closing)
-    to_date, at_opening = (
-        resized(moved(triangle.latest, triangle.first_origin, first), len(opening))
-        for triangle in (paid, before)
-    )
-    # An origin that has left the data has not been repaid.
-    since = np.where(first + np.arange(len(opening)) >= paid.first_origin, to_date - at_opening, 0.0)
+    at_opening = to_date(paid, before.as_at_period, late, latest_by_origin(before))
+    since = resized(moved(paid.latest - at_opening, paid.first_origin, first), len(opening))
 
     def line(rows: slice) -> ExhibitLine:
         payments = since[rows].sum()

@@ -109,6 +109,9 @@ def test_restated_data_judgement_and_new_segments_each_have_their_own_step(proje
     found = central_steps(project, run)
     assert found["restated_data"] == pytest.approx(value_of([10, 10], 0.1))
     assert value_of([0, 40], 0.1) < found["judgement"] < value_of([40], 0.1)
+    assert found["payments"] == pytest.approx(-(100 + 140 + 120))
+    looked_back = project.results("control_cycle", run).query("segment == 's'").iloc[0]
+    assert looked_back["hindsight"] == pytest.approx(100 + 140 + 125)  # the restated 10 was paid before
     assert central_steps(project, run, "new") == pytest.approx(
         {"payments": -20, "segments_added_or_removed": 20 + value_of([10], 0.05)}
     )

@@ -1,8 +1,10 @@
+import numpy as np
 import pytest
 
 from runoff.models.adopted import ADOPTED
 from runoff.monitoring.exhibits import ExhibitLine, exhibits
-from tests.cycle_cases import AFTER, BEFORE, LADDER, YEAR_END, counted, rolled, settings, valued
+from runoff.monitoring.to_date import LateBookings
+from tests.cycle_cases import AFTER, BEFORE, LADDER, YEAR_END, counted, paid_only, rolled, settings, valued
 
 
 def test_mcguires_figures_follow_from_her_first_columns():
@@ -31,3 +33,14 @@ def test_a_valuation_made_a_quarter_early_closes_at_its_roll_forward():
     assert shown.year_end_period == YEAR_END + 4
     assert shown.total.updated_closing == pytest.approx(adopted.project(balance_date).sum())
     assert shown.prior_years.updated_closing == pytest.approx(shown.prior_years.budget_closing)
+
+
+def test_a_restated_payment_is_not_paid_since_but_one_booked_late_is():
+    chosen = settings(LADDER)
+    fits = valued(BEFORE, chosen)
+    # The settled 2000 is halved, and the rest pay the 30, 100 and 100 that were expected.
+    after = paid_only([[50, 100, 150, 165], [100, 200, 300, 330], [100, 200, 300], [100, 200], [100]])
+    prior = exhibits(fits, BEFORE, after, chosen).prior_years
+    assert (prior.paid, prior.experience) == pytest.approx((230, 0))
+    late = LateBookings(*(np.array([value]) for value in (2000, 2003, 2004, 15.0)))
+    assert exhibits(fits, BEFORE, after, chosen, late=late).prior_years.paid == pytest.approx(245)
