@@ -13,7 +13,22 @@ _LEAST_VARIATION = 0.25
 
 
 def origin_volumes(experience: Experience) -> FloatArray:
-    """Exposure, or else premium; with neither, origins count alike."""
+    """Exposure, or else premium; with neither, origins count alike.
+
+    Where claims go on after the last volume, the book is open and that volume stands for those not yet given.
+    """
+    volumes = _given_volumes(experience)
+    last = np.flatnonzero(volumes)[-1]
+    signs = [
+        triangle.latest != 0
+        for measure, triangle in experience.triangles.items()
+        if measure in ("paid", "incurred", "reported")
+    ]
+    volumes[last : np.flatnonzero(np.any(signs, axis=0)).max(initial=last) + 1] = volumes[last]
+    return volumes
+
+
+def _given_volumes(experience: Experience) -> FloatArray:
     for volume in (experience.exposure, experience.earned_premium):
         if volume is not None and (volume > 0).any():
             return np.maximum(volume, 0)
@@ -41,12 +56,16 @@ def planned_flows(experience: Experience, flows: FloatArray, origins: int) -> Fl
 
     Each is like the recent ones, grown as volume has in the past year, and prices too unless it is premium.
     """
-    volumes, year = origin_volumes(experience), experience.calendar.periods_a_year
-    is_open = experience.paid.age[-1] > 0 and volumes[-1] > 0
+    paid, volumes, year = experience.paid, _given_volumes(experience), experience.calendar.periods_a_year
+    last = int(np.flatnonzero(volumes)[-1])
+    # A year's premium is dated at its end, so until then any claim of the year shows that the book is open.
+    since = max(paid.origins - 1 - paid.as_at_period % year, min(last + 1, paid.origins - 1))
+    is_open = paid.age[-1] > 0 and origin_volumes(experience)[since:].any()
     increments = like_recent_origins(experience, flows).increments * is_open
     growth = 1.0
+    if last >= year:
+        growth = float(np.clip(ratio(volumes[last], volumes[last - year], otherwise=1.0), 0.5, 2))
     if len(volumes) > year:
-        growth = float(np.clip(ratio(volumes[-1], volumes[-1 - year], otherwise=1.0), 0.5, 2))
         is_premium = experience.exposure is None and experience.earned_premium is not None
         if experience.inflation is not None and not is_premium:
             growth *= experience.inflation[-1] / experience.inflation[-1 - year]
