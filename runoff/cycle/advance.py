@@ -1,14 +1,16 @@
 """Chooses, for one segment, between rolling its opening valuation forward and fitting it afresh."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from runoff.cycle.judgements import carried_judgements
 from runoff.cycle.opening import Opening
 from runoff.experience import Experience
+from runoff.models.adopted import ADOPTED, AdoptedFit
 from runoff.models.interface import Fit
 from runoff.models.segment import SegmentFits, fit_segment
 from runoff.monitoring.findings import Monitoring
-from runoff.monitoring.strategies import refit, roll_forward
+from runoff.monitoring.strategies import is_rolled, refit, roll_forward
 from runoff.randomness import stream
 from runoff.settings.models import ModelSettings
 from runoff.settings.root import SegmentSettings
@@ -39,7 +41,12 @@ def advance(task: Task) -> SegmentFits:
         return refit(experience, settings, rng, "Its methods or judgements have changed in the settings.")
     if task.monitoring is not None and task.monitoring.verdict == "refit":
         return refit(experience, settings, rng, "Monitoring found that its experience has drifted.")
-    return roll_forward(opening.fits, opening.experience, experience, settings, rng)
+    rolled = roll_forward(opening.fits, opening.experience, experience, settings, rng)
+    adopted = rolled.fits[ADOPTED]
+    if not isinstance(adopted, AdoptedFit) or not is_rolled(adopted):
+        return rolled
+    carried = carried_judgements(opening.judgements, settings.adjustments, adopted, experience)
+    return replace(rolled, judgements=carried)
 
 
 def model_settings(settings: ModelSettings) -> dict[str, object]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from runoff.cycle.judgements import as_made
 from runoff.errors import InputError
 from runoff.experience import Experience
 from runoff.intake.economy import read_economies
@@ -13,6 +14,7 @@ from runoff.intake.snapshot import Snapshot
 from runoff.intake.triangles import build_experiences
 from runoff.liability.economy import Economy
 from runoff.models.interface import Fit
+from runoff.models.judgement import JudgementEffect
 from runoff.monitoring.rolled import restore_fit
 from runoff.settings.root import SegmentSettings, Settings
 from runoff.store.history import StoredRun
@@ -36,6 +38,8 @@ class Opening:
     settings: SegmentSettings
     central_estimate: float
     risk_margin: float
+    judgements: tuple[JudgementEffect, ...] = ()
+    """As the valuation that fitted it recorded them."""
 
     @property
     def experience(self) -> Experience:
@@ -54,16 +58,21 @@ def restore_opening(stored: StoredRun, snapshot: Snapshot) -> dict[str, Opening]
             restated = {}
         else:
             restated = valued if again.same_tables(own) else _positions(again, settings)
-    openings = {}
+    fits = {
+        segment: {row.method: restore_fit(row.method, row.fit) for row in stored.by_segment("fits")[segment]}
+        for segment in valued
+    }
+    judgements, openings = as_made(stored, fits), {}
     for segment, position in valued.items():
         items = {row.item: row.amount for row in stored.by_segment("liabilities")[segment]}
         openings[segment] = Opening(
             position,
             restated.get(segment),
-            {row.method: restore_fit(row.method, row.fit) for row in stored.by_segment("fits")[segment]},
+            fits[segment],
             settings.for_segment(segment),
             items["central_estimate"],
             items["risk_margin"],
+            judgements[segment],
         )
     return openings
 

@@ -194,3 +194,21 @@ def test_a_roll_forward_reproduces_and_diff_shows_its_movement(year):
     compared = project.runoff("diff", opening["run_id"], rolled["run_id"], "--json").json
     assert compared["movement"]["total"] == steps(project, rolled, "total")
     assert project.runoff("diff", "latest", "latest").out == "The runs do not differ.\n"
+
+
+def test_a_roll_forward_lists_the_judgements_that_it_carries(project):
+    project.configure(f"""{TRIANGLE.replace("chain_ladder", "selected_chain_ladder")}
+        [segments.s]
+        adjustments = [{{origin = 2022, amount = 1000, reason = "A court award"}}]
+        selected_factors = [{{development = 2, factor = 2.5, reason = "Slower settlement"}}]
+    """)
+    project.value("2022-12-31")
+    # 2022 was to pay 100 and then 300, so three quarters of the adjustment is left after a year.
+    for as_at, remains in (("2023-12-31", 750), ("2024-12-31", 0)):
+        run = project.value(as_at, "--kind", "roll-forward")
+        listed = project.results("judgements", run).set_index("reason")
+        assert listed["effect"].to_dict() == pytest.approx(
+            {"A court award": remains, "Slower settlement": 2 * 200 * (2.5 - 1.5)}
+        )
+        assert listed["description"].str.count("as at 2022-12-31").tolist() == [1, 1]
+        assert f"of which {remains}.00 remains" in Path(run["report_path"]).read_text()
