@@ -48,7 +48,13 @@ def _heading(run: StoredRun) -> str:
     ending = (
         "was blocked by its data checks; nothing was valued" if header.status == "blocked" else header.status
     )
-    return f"\nRun {run.id} ({header.kind}, as at {header.as_at}) {ending}."
+    heading = f"\nRun {run.id} ({header.kind}, as at {header.as_at}) {ending}."
+    if header.as_at > header.started_at.date():
+        heading += (
+            f"\nThe as-at date is after the day of the run, {header.started_at.date()}, so the data cannot "
+            "be complete to that date."
+        )
+    return heading
 
 
 def _liabilities(run: StoredRun) -> str:
@@ -72,14 +78,34 @@ def _movement(run: StoredRun) -> str:
     steps = {row.step: row.amount for row in run.by_segment("movements").get(TOTAL, [])}
     if not steps or (opening := run.earlier(run.header.opening_run_id)) is None:
         return ""
-    lines = [
+    change = (
         f"The provision has changed by {steps['closing'] - steps['opening']:+,.0f} since {opening.as_at}."
-    ]
-    graded = [row for row in run.rows("monitoring_verdicts") if row.grade != "none"]
-    lines += [
+    )
+    return "\n".join([change, *_monitoring(run)])
+
+
+def _monitoring(run: StoredRun) -> list[str]:
+    verdicts = {row.segment: row for row in run.rows("monitoring_verdicts")}
+    segments = sorted(run.by_segment("liabilities").keys() - {TOTAL})
+    unmonitored = {
+        name: verdicts[name].reason if name in verdicts else "The opening valuation did not have it."
+        for name in segments
+        if name not in verdicts or verdicts[name].verdict == "unmonitored"
+    }
+    graded = [row for row in verdicts.values() if row.grade != "none"]
+    lines = [
         printable(f"  {row.grade} drift in {row.segment}: {row.reason}") for row in graded[:_SEGMENTS_SHOWN]
     ]
-    return "\n".join(lines if graded else [*lines, "Monitoring found no drift."])
+    if len(unmonitored) == len(segments):
+        lines.append("No segment could be monitored.")
+    elif not graded:
+        tested = f" in the {len(segments) - len(unmonitored)} of {len(segments)} segments that it could test"
+        lines.append(f"Monitoring found no drift{tested if unmonitored else ''}.")
+    for name in list(unmonitored)[:_SEGMENTS_SHOWN]:
+        lines.append(printable(f"  not monitored: {name}: {unmonitored[name]}"))
+    if len(unmonitored) > _SEGMENTS_SHOWN:
+        lines.append(f"  not monitored: {len(unmonitored) - _SEGMENTS_SHOWN} more")
+    return lines
 
 
 def _method_errors(run: StoredRun) -> list[MethodSummary]:

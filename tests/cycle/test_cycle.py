@@ -1,12 +1,14 @@
 """Valuations in sequence, through the command line."""
 
 import shutil
+from datetime import datetime
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from runoff.cycle.steps import CAUSES
+from runoff.store import chain
 from tests.workspaces import NO_LEDGER, QUICK, Project, small_insurer
 
 TRIANGLE = """
@@ -212,3 +214,26 @@ def test_a_roll_forward_lists_the_judgements_that_it_carries(project):
         )
         assert listed["description"].str.count("as at 2022-12-31").tolist() == [1, 1]
         assert f"of which {remains}.00 remains" in Path(run["report_path"]).read_text()
+
+
+@pytest.fixture(scope="module")
+def renamed(opened, tmp_path_factory):
+    """The only segment has a new name at the end of 2023, and is valued on the day before."""
+    project = Project(Path(shutil.copytree(opened.folder, tmp_path_factory.mktemp("renamed") / "copy")))
+    project.fill({"triangles": triangles(PAID, "t")})
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(chain, "now", lambda: datetime(2023, 12, 30))
+        printed = project.runoff("value", "--as-at", "2023-12-31", "--direct").out
+    return printed, Path(printed.rpartition("Report: ")[2].strip()).read_text()
+
+
+def test_the_summary_says_when_nothing_was_monitored(renamed):
+    printed, _ = renamed
+    assert "No segment could be monitored.\n  not monitored: t: The opening valuation did not" in printed
+    assert "no drift" not in printed
+
+
+def test_only_a_run_as_at_a_future_date_says_so(renamed, opened):
+    warning = "The as-at date is after the day of the run"
+    assert all(warning in text for text in renamed)
+    assert warning not in Path(opened.results("runs")["report_path"][0]).read_text()
