@@ -117,6 +117,8 @@ def test_restated_data_judgement_and_new_segments_each_have_their_own_step(proje
     assert central_steps(project, run, "new") == pytest.approx(
         {"payments": -20, "segments_added_or_removed": 20 + value_of([10], 0.05)}
     )
+    caption = Path(run["report_path"]).read_text().partition("Snapshot of experience")[2].partition("</p>")[0]
+    assert "estimate: new (10)." in caption
     assert project.results("setting_changes", run)["setting"].tolist() == ["segments.s.adjustments"]
     assert "segments.s.adjustments" in project.runoff("diff", "2022-12-31", run["run_id"]).out
 
@@ -237,3 +239,7 @@ def test_only_a_run_as_at_a_future_date_says_so(renamed, opened):
     warning = "The as-at date is after the day of the run"
     assert all(warning in text for text in renamed)
     assert warning not in Path(opened.results("runs")["report_path"][0]).read_text()
+
+
+def test_the_report_gives_the_estimate_of_a_segment_that_the_snapshot_exhibit_lacks(renamed):
+    assert "no longer in the data, with the opening estimate: s (300)." in renamed[1]

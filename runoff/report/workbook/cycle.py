@@ -3,7 +3,8 @@
 from runoff.cycle.steps import CAUSES
 from runoff.experience import TOTAL
 from runoff.models.adopted import ADOPTED
-from runoff.report.formats import words
+from runoff.report.formats import Money, words
+from runoff.report.left_out import left_out_of_exhibits
 from runoff.report.workbook.tables import Column, Record, Table, records, styled, summed
 from runoff.report.workbook.valuation import SEGMENT, with_method_titles, year_end
 from runoff.store.history import StoredRun, group
@@ -93,6 +94,7 @@ def _monitoring(run: StoredRun, unit: str) -> list[Table]:
 def _experience(run: StoredRun, note: str) -> list[Table]:
     rows = [row._asdict() | {"origins": words(row.origins)} for row in run.rows("experience_snapshots")]
     origins = Column("origins", "text")
+    note = f"{note} {left_out_of_exhibits(run, Money(run.settings.report.currency))}".strip()
     return [
         Table(
             "Snapshot",
