@@ -10,6 +10,7 @@ from runoff.intake.tables import ARROW_TYPES, Column, InputTable
 from runoff.intake.values import readers
 from runoff.intake.values.columns import MIXED, NO_TEXT, as_text, plain
 from runoff.intake.values.conventions import Conventions
+from runoff.intake.values.currencies import Currency
 from runoff.intake.values.dates import date_readings
 from runoff.intake.values.names import kind_codes
 from runoff.intake.values.numbers import number_readings
@@ -35,11 +36,13 @@ def typed_batches(
 ) -> Iterator[pa.RecordBatch]:
     """The table's schema, then `problem`, then the other columns of `raw`, with the rows in their order.
 
-    A value that cannot be read is null, and `problem` says so. Batches wait on disk while a date order or
-    decimal mark is in doubt. `usual_mark` is the one that the file's format implies, if no value shows it.
+    A value that cannot be read is null, and `problem` says so, as it does of an amount in a second currency.
+    Batches wait on disk while a date order or decimal mark is in doubt. `usual_mark` is the one that the
+    file's format implies, if no value shows it.
     """
     conventions = Conventions(table, settings)
     codes = kind_codes(settings)
+    currencies = {column.name: Currency(column.name) for column in table.columns if column.type == "number"}
     contract = table.schema.names
     with Spool() as waiting:
         for given in raw:
@@ -51,15 +54,19 @@ def typed_batches(
                 waiting.append(batch)
                 continue
             for earlier in waiting.drain():
-                yield _typed(earlier, table, conventions, codes)
-            yield _typed(batch, table, conventions, codes)
+                yield _typed(earlier, table, conventions, codes, currencies)
+            yield _typed(batch, table, conventions, codes, currencies)
         conventions.settle(where, usual_mark)
         for earlier in waiting:
-            yield _typed(earlier, table, conventions, codes)
+            yield _typed(earlier, table, conventions, codes, currencies)
 
 
 def _typed(
-    batch: pa.RecordBatch, table: InputTable, conventions: Conventions, codes: Mapping[str, str]
+    batch: pa.RecordBatch,
+    table: InputTable,
+    conventions: Conventions,
+    codes: Mapping[str, str],
+    currencies: Mapping[str, Currency],
 ) -> pa.RecordBatch:
     arrays = []
     problems = pa.nulls(len(batch), pa.string())
@@ -71,11 +78,16 @@ def _typed(
         typed = _read(given, column, convention, codes)
         arrays.append(typed)
         if column.type in _EXPECTED and typed.null_count > given.null_count:
-            found = _problems(given, typed, column, convention)
-            problems = pc.coalesce(pc.binary_join_element_wise(problems, found, " "), problems, found)
+            problems = _joined(problems, _problems(given, typed, column, convention))
+        if column.name in currencies and (clashes := currencies[column.name].clashes(given, typed)):
+            problems = _joined(problems, clashes)
     others = [name for name in batch.schema.names if name not in table.schema.names]
     passed = [as_text(batch[name]) if batch[name].type == MIXED else batch[name] for name in others]
     return pa.RecordBatch.from_arrays([*arrays, problems, *passed], [*table.schema.names, PROBLEM, *others])
+
+
+def _joined(problems: pa.Array, more: pa.Array) -> pa.Array:
+    return pc.coalesce(pc.binary_join_element_wise(problems, more, " "), problems, more)
 
 
 def _read(array: pa.Array, column: Column, convention: str, codes: Mapping[str, str]) -> pa.Array:

@@ -65,5 +65,10 @@ def number_readings(text: str) -> dict[str, Decimal]:
     return {mark: number for mark, number in readings.items() if number is not None}
 
 
+def currency_signs(text: str) -> list[str]:
+    """The currency signs and codes in text that has no digits."""
+    return [sign.removesuffix(".") for sign in _CURRENCY.findall(text)]
+
+
 def _without_currency(text: str) -> str:
     return _CURRENCY.sub("", text, count=1).replace(" ", "") if text else text

@@ -155,3 +155,23 @@ def test_a_missing_doubled_or_misspelt_column_is_named(names, columns, message):
 def test_an_unknown_encoding_is_a_bad_setting():
     with pytest.raises(ValidationError, match="unknown encoding 'base64'"):
         InputSettings(encoding="base64")
+
+
+@pytest.mark.parametrize(
+    ("amounts", "signs"),
+    [
+        (["$100", "5", "€500"], "$ and €"),
+        (["€5", "JPY 500"], "€ and JPY"),
+        (["$1", "USD 2", "A$3"], "$, USD and A$"),
+        (["5kr.", "6 Fr."], "kr and Fr"),
+        (["£5", "$6"], "£ and $"),
+        (["$1", "US$2", "$3 USD", "4"], None),
+        (["A$1", "($2)", "AUD 3"], None),
+        (["1 kr.", "SEK 2"], None),
+    ],
+)
+def test_a_second_currency_in_a_column_is_a_problem(amounts, signs):
+    last = signs and f"amount has more than one currency: {signs}. Convert the amounts to one."
+    expected = [None] * (len(amounts) - 1) + [last]
+    assert convert({"amount": amounts})["problem"] == expected
+    assert convert(*({"amount": [0.5, amount]} for amount in amounts))["problem"][1::2] == expected
