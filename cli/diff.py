@@ -61,9 +61,10 @@ def _tables(found: "Comparison", runs: list[str], everything: bool) -> list[str]
         ]
 
     total = found.movement.get(TOTAL, {})
+    steps = [[step, f"{total[step]:z,.0f}"] for step in STEPS if step in total]
     parts = [
         (["Segment", "Liability", *runs, "Change"], amounts(found.liabilities), (2, 3, 4)),
-        (["Movement", "Total"], [[step, f"{total[step]:z,.0f}"] for step in STEPS if step in total], (1,)),
+        ([f"Movement from {found.movement_from}", "Total"], steps, (1,)),
         (["Segment", "Outstanding by", *runs, "Change"], amounts(found.estimates), (2, 3, 4)),
         (["Setting", *runs], [list(astuple(change)) for change in found.settings], ()),
         (["Check", *runs], [list(astuple(change)) for change in found.checks], ()),

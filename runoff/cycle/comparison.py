@@ -32,7 +32,9 @@ class Comparison:
     liabilities: list[Figure]
     estimates: list[Figure]
     movement: dict[str, dict[str, float]]
-    """By segment and step, if the later run opened from the earlier."""
+    """By segment and step, if either run opened from the other. It always runs forward in time."""
+    movement_from: str | None = None
+    """The run that it opens from."""
 
 
 def compare(earlier: StoredRun, later: StoredRun) -> Comparison:
@@ -46,18 +48,16 @@ def compare(earlier: StoredRun, later: StoredRun) -> Comparison:
             if not row.passed
         }
 
-    opened = later.header.opening_run_id == earlier.id
+    opening, closing = (later, earlier) if earlier.header.opening_run_id == later.id else (earlier, later)
+    moved = closing.by_segment("movements") if closing.header.opening_run_id == opening.id else {}
     return Comparison(
         record=list(_texts(record(earlier), record(later), "absent")),
         settings=changes(earlier.settings, later.settings),
         checks=list(_texts(outcomes(earlier), outcomes(later), "none failing")),
         liabilities=_figures(earlier, later, "liabilities", lambda row: (row.item, row.amount)),
         estimates=_figures(earlier, later, "estimates", lambda row: (row.method, row.outstanding)),
-        movement={
-            segment: {row.step: row.amount for row in rows}
-            for segment, rows in later.by_segment("movements").items()
-            if opened
-        },
+        movement={segment: {row.step: row.amount for row in rows} for segment, rows in moved.items()},
+        movement_from=opening.id if moved else None,
     )
 
 

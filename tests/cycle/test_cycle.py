@@ -197,6 +197,8 @@ def test_a_roll_forward_reproduces_and_diff_shows_its_movement(year):
     assert project.runoff("reproduce", rolled["run_id"]).status == 0
     compared = project.runoff("diff", opening["run_id"], rolled["run_id"], "--json").json
     assert compared["movement"]["total"] == steps(project, rolled, "total")
+    backwards = project.runoff("diff", rolled["run_id"], opening["run_id"], "--json").json
+    assert (backwards["movement"], backwards["movement_from"]) == (compared["movement"], opening["run_id"])
     assert project.runoff("diff", "latest", "latest").out == "The runs do not differ.\n"
 
 
