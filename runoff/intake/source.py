@@ -1,5 +1,6 @@
 """Reads the input tables from the user's database, in batches, inside one read-only transaction."""
 
+import re
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -22,6 +23,13 @@ from runoff.settings.section import unknown
 BATCH_ROWS = 50_000
 COVARIATE_PREFIX = "covariate_"
 """Keeps a covariate's column in the snapshot apart from those that the queries make."""
+
+# In PostgreSQL's SQL: what may follow a statement's last word, or else a whole string, name or character.
+_TOKEN = re.compile(
+    r"(?P<filler>--[^\n]*|/\*.*?\*/|[;\s])"
+    r"""|[eE]'(?:[^'\\]|\\.|'')*'|'[^']*'|"[^"]*"|(?P<tag>\$\w*\$).*?(?P=tag)|\w[\w$]*|.""",
+    re.DOTALL,
+)
 
 
 @dataclass(frozen=True)
@@ -70,7 +78,8 @@ class Source:
 
     def _query(self, name: str) -> str:
         if name in self.queries:
-            return self.queries[name].strip().rstrip(";")
+            query = self.queries[name].strip().rstrip(";")
+            return _to_last_word(query) if self.connection.dialect.name == "postgresql" else query
         return f"SELECT * FROM {self.connection.dialect.identifier_preparer.quote(self.stored[name])}"
 
     def _stream(
@@ -106,6 +115,12 @@ class Source:
                 )
             positions[column] = present.index(simplified(covariate))
         return positions
+
+
+def _to_last_word(query: str) -> str:
+    """PostgreSQL is sent the query inside another, where a semicolon before a closing comment is an error."""
+    ends = [token.end() for token in _TOKEN.finditer(query) if not token["filler"]]
+    return query[: ends[-1]] if ends else query
 
 
 @contextmanager

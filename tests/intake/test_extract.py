@@ -184,3 +184,12 @@ def test_a_connection_lost_part_of_the_way_through_is_worth_another_try(new_data
     hang_up = " WHERE CASE WHEN line < 4 THEN true ELSE pg_terminate_backend(pg_backend_pid()) END"
     with pytest.raises(UnreachableError, match="Cannot read the query for transactions"):
         Database(new_database("postgresql"), tmp_path).extract(transactions=QUERIES["transactions"] + hang_up)
+
+
+def test_a_query_may_end_with_a_semicolon_and_comments(database):
+    query = QUERIES["transactions"] + " -- it's; all\nWHERE ref <> '; -- none'"
+    for ending in ("; -- the year's cash", " ;\n/* checked; twice */\n-- and again\n"):
+        assert stored(database.extract(transactions=query + ending), "transactions")["transaction_id"] == [
+            "1",
+            "4",
+        ]
