@@ -8,7 +8,7 @@ from runoff.experience import TOTAL
 from runoff.operation.outcome import outcome
 from runoff.results.backtest import stored_scores
 from runoff.store.database import open_store
-from runoff.store.history import StoredRun, group, open_run
+from runoff.store.history import Row, StoredRun, group, open_run
 from runoff.studies.backtest import MethodSummary, uniformities
 from runoff.studies.backtest import summarise as summarise_scores
 from runoff.workspace import Workspace
@@ -139,16 +139,34 @@ def _checks(run: StoredRun) -> str:
         f"{run.header.reconciliation}."
     ]
     failures = group(run.rows("check_failures"), "check_name")
+    waivers = group(run.rows("waivers"), "check_name")
     for result in failed:
         rows = f"{result.failing_rows:,} row{'s' * (result.failing_rows != 1)}"
         found = f"could not run: {result.error}" if result.error else rows
         lines.append(f"  {'waived' if result.waived else result.severity}: {result.check_name} ({found})")
+        lines += [
+            "    " + printable(_lapse(waiver))
+            for waiver in waivers.get(result.check_name, [])
+            if waiver.status in ("expired", "over its limit") and not result.waived
+        ]
         if result.severity == "blocking" and not result.waived:
             for row in failures.get(result.check_name, [])[:_ROWS_SHOWN]:
                 names = {"": row.segment, "claim ": row.claim_id, "transaction ": row.transaction_id}
                 place = [label + name for label, name in names.items() if name]
                 lines.append("    " + printable(", ".join(filter(None, [*place, row.detail]))))
     return "\n".join(lines)
+
+
+def _lapse(waiver: Row) -> str:
+    whose = f"The waiver by {waiver.person}"
+    if waiver.status == "expired":
+        return f"{whose} expired on {waiver.expires}."
+    if waiver.max_rows is not None and waiver.failing_rows > waiver.max_rows:
+        return f"{whose} is over its limit: max_rows is {waiver.max_rows:,}, against {waiver.failing_rows:,}."
+    if waiver.max_amount is not None and waiver.amount > waiver.max_amount:
+        limit = f"max_amount is {waiver.max_amount:,.2f}, against {waiver.amount:,.2f}"
+        return f"{whose} is over its limit: {limit}."
+    return f"{whose} does not apply: rows with no amount need max_rows."
 
 
 def _report(run: StoredRun) -> str:

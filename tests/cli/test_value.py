@@ -201,3 +201,24 @@ def test_telemetry_is_off_before_anything_is_imported():
         "1",
         "false",
     ]
+
+
+def test_the_summary_says_why_a_waiver_no_longer_holds(tmp_path):
+    terms = {
+        "A": "max_amount = 500\nexpires = 2001-01-01",
+        "B": "max_amount = 300\nexpires = 2200-01-01",
+        "C": "max_rows = 1\nexpires = 2200-01-01",
+    }
+    waivers = "".join(
+        f'[[waivers]]\ncheck = "transactions_have_a_claim"\nperson = "{person}"\nreason = "Lost"\n{own}\n'
+        for person, own in terms.items()
+    )
+    project = Project.create(tmp_path, settings=QUICK + waivers)
+    project.change_source(
+        "INSERT INTO transactions (claim_id, transaction_date, kind, amount) VALUES "
+        "('lost', '2020-05-05', 'payment', 150), ('lost', '2020-05-06', 'payment', 250)"
+    )
+    printed = project.runoff("check", "--as-at", AS_AT, "--direct").out
+    assert "The waiver by A expired on 2001-01-01." in printed
+    assert "The waiver by B is over its limit: max_amount is 300.00, against 400.00." in printed
+    assert "The waiver by C is over its limit: max_rows is 1, against 2." in printed
