@@ -14,7 +14,8 @@ from runoff.models.interface import Diagnostics, Fit
 from runoff.models.record import held_out_errors
 from runoff.models.registry import title
 from runoff.models.selection import rows_between, rows_in
-from runoff.settings.judgement import Adjustment, Weighting
+from runoff.models.sight import sight_of
+from runoff.settings.judgement import Adjustment, TailChoice, Weighting
 
 # Enough to know a coefficient of variation to about 2% of itself.
 _DRAWS, _DRAWS_AT_ONCE = 2000, 250
@@ -39,7 +40,8 @@ def adopt(fitter: Fitter, fitted: list[str], seed: int) -> AdoptedFit:
     named = [name for weighting in settings.weights for name in weighting.methods if name in fitted]
     fits = candidates | fitter.completed_fits(named)
     if not candidates:
-        fits["fallback"] = fall_back(experience)
+        is_given = isinstance(settings.tail, TailChoice) and settings.tail.factor is not None
+        fits["fallback"] = fall_back(experience, fitter.tail if is_given else None)
         choice = _Choice(
             {"fallback": np.ones(experience.paid.origins)}, {"fallback": "Every method declined."}, []
         )
@@ -74,14 +76,22 @@ def _blend(fitter: Fitter, fits: dict[str, Fit]) -> _Choice:
     if len(fits) == 1:
         whole = np.ones(fitter.experience.paid.origins)
         return _Choice(dict.fromkeys(fits, whole), dict.fromkeys(fits, "It is the only method to blend."), [])
-    errors = held_out_errors(fitter, list(fits))
+    paid, sight = fitter.experience.paid, sight_of(fitter.experience, fitter.settings, fits)
+    # When one claim is paid says nothing of how good a method's estimates are.
+    errors = held_out_errors(fitter, list(fits), ~sight.large_claims)
+    cut = (sight.shares < sight.shares.max(axis=0) / 2).sum(axis=1).tolist()
     return _Choice(
-        weights=blend_weights(fitter.experience, fitter.settings, fits, errors),
-        reasons={name: explanation(name, errors) for name in fits},
+        weights=blend_weights(fitter.experience, fitter.settings, fits, errors, sight.shares),
+        reasons={name: explanation(name, errors, count) for name, count in zip(fits, cut, strict=True)},
         notes=[
             "The methods are blended by each origin's maturity and by their records on held-out diagonals."
         ],
         errors=errors,
+        warnings=[
+            f"The case estimates of {paid.calendar.label(paid.first_origin + int(row))} are far beyond what "
+            "some methods expect, so the others decide there. If it is one claim, set large_claim_cap."
+            for row in np.flatnonzero(sight.large_claims)
+        ],
     )
 
 

@@ -1,6 +1,6 @@
 """The default weights of the adopted estimate.
 
-    w(i, m)  is in proportion to  prior(m) x suitability(i, m) / (held-out error(m) + 0.02)^2
+    w(i, m)  is in proportion to  prior(m) x suitability(i, m) x sight(i, m) / (held-out error(m) + 0.02)^2
 
 A development method's suitability is the share of the origin that is paid, and an expected-cost method's is
 the share that is not: between the two, that is Benktander's (1976) credibility. The held-out error includes
@@ -9,13 +9,12 @@ noise that no method could predict, so a method gains on its prior only as far a
 
 import numpy as np
 
-from runoff.arrays import BoolArray, FloatArray, ratio
+from runoff.arrays import FloatArray, ratio
 from runoff.experience import Experience
-from runoff.models.development import estimate_development, known_pairs
-from runoff.models.fallback import case_estimates
+from runoff.models.development import estimate_development
 from runoff.models.interface import DeclinedError, Fit
 from runoff.models.registry import METHODS
-from runoff.models.volumes import best_volume, volumes
+from runoff.models.sight import sight_of
 from runoff.settings.models import ModelSettings
 from runoff.triangle import Triangle
 
@@ -37,7 +36,11 @@ def blended_methods(settings: ModelSettings, fitted: list[str]) -> list[str]:
 
 
 def blend_weights(
-    experience: Experience, settings: ModelSettings, fits: dict[str, Fit], errors: dict[str, float]
+    experience: Experience,
+    settings: ModelSettings,
+    fits: dict[str, Fit],
+    errors: dict[str, float],
+    sight: FloatArray | None = None,
 ) -> dict[str, FloatArray]:
     """By method, then origin. Each origin's add up to 1."""
     paid_share = np.clip(_maturity(experience.paid), _LEAST_SUITABILITY, 1 - _LEAST_SUITABILITY)
@@ -50,14 +53,19 @@ def blend_weights(
             for name in fits
         ]
     )
-    sighted = weights * ~_blind(experience, settings, fits)
+    sighted = weights * (sight_of(experience, settings, fits).shares if sight is None else sight)
     weights = np.where(sighted.any(axis=0), sighted, weights)
     return dict(zip(fits, ratio(weights, weights.sum(axis=0)), strict=True))
 
 
-def explanation(name: str, errors: dict[str, float]) -> str:
+def explanation(name: str, errors: dict[str, float], origins_cut: int) -> str:
     method = METHODS[name]
     prior = f"Prior weight {method.prior:.3g}, applied {_SUITED_TO[method.suits]}."
+    if origins_cut:
+        prior += (
+            f" It is cut in {origins_cut} of the origins, for want of data, for missing their case estimates "
+            "or for being far from the other methods."
+        )
     if name not in errors:
         return f"{prior} The history is too short to give it a record."
     return (
@@ -72,30 +80,3 @@ def _maturity(paid: Triangle) -> FloatArray:
         return estimate_development(paid).developed(paid)[np.maximum(paid.age - 1, 0)]
     except DeclinedError:
         return paid.age / paid.developments
-
-
-def _blind(experience: Experience, settings: ModelSettings, fits: dict[str, Fit]) -> BoolArray:
-    """Method by origin: where a method has nothing to work from, though the origin shows signs of life."""
-    paid = experience.paid
-    try:
-        volume = settings.expected_cost.volume
-        has_volume = volumes(experience, best_volume(experience) if volume == "auto" else volume) > 0
-    except DeclinedError:
-        has_volume = np.zeros(paid.origins, bool)
-    alive = has_volume | np.any([triangle.latest > 0 for triangle in experience.triangles.values()], axis=0)
-    blind, untrodden = [], _open_beyond_the_history(experience)
-    for name, fit in fits.items():
-        outstanding = fit.project(experience).sum(axis=1)
-        blind.append(
-            (paid.latest + outstanding <= 0)
-            | (~has_volume & (METHODS[name].suits == "young"))
-            | (untrodden & (np.abs(outstanding) <= 1e-9 * np.abs(paid.latest)))
-        )
-    return np.asarray(np.array(blind) & alive)
-
-
-def _open_beyond_the_history(experience: Experience) -> BoolArray:
-    """The origins that hold case estimates, and whose next step no origin with payments has taken."""
-    paid, held = experience.paid, case_estimates(experience)
-    taken = np.append((known_pairs(paid) & (paid.cumulative[:, :-1] > 0)).any(axis=0), False)
-    return np.asarray(~taken[np.maximum(paid.age - 1, 0)] & (held is not None and held > 0))

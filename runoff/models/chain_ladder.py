@@ -3,7 +3,7 @@
 f(k) = sum C(i, k+1) / sum C(i, k)        outstanding(i) = C(i, latest) (f(latest) ... f(last) - 1)
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -39,14 +39,14 @@ class ChainLadderFit(Fit):
 
 @dataclass(frozen=True)
 class ChainLadder:
-    """With default settings, the plain volume-weighted chain ladder."""
+    """Without settings, the plain volume-weighted chain ladder."""
 
-    settings: ModelSettings = field(default_factory=ModelSettings)
+    settings: ModelSettings | None = None
     basis: Basis = "paid"
     """Whose selections apply, and the word for the amounts that stand in the paid triangle."""
 
     def fit(self, experience: Experience) -> ChainLadderFit:
-        rule = factor_rule(self.settings, self.basis, experience.calendar)
+        rule = factor_rule(self.settings, self.basis, experience.calendar) if self.settings else None
         development = estimate_development(experience.paid, rule)
         warnings = development.warnings + undeveloped_zeros(experience.paid, self.basis)
         return ChainLadderFit(development=development, diagnostics=Diagnostics(warnings=warnings))

@@ -13,6 +13,7 @@ import numpy as np
 
 from runoff.arrays import BoolArray, FloatArray, IntArray, ratio
 from runoff.models.interface import DeclinedError, FittedCells, Record, StandardErrors, StoredArray
+from runoff.models.lone_movements import tempered_rates
 from runoff.models.sampling import draw, repeated
 from runoff.triangle import Triangle
 
@@ -28,6 +29,8 @@ class FactorRule:
     """Origin period and step."""
     selected: Mapping[int, float] = field(default_factory=dict)
     """Factors by step, in place of the averages."""
+    tempered: bool = False
+    """Whether a lone late movement is kept from setting a volume-weighted factor."""
 
 
 class Development(Record):
@@ -162,21 +165,26 @@ def estimate_development(triangle: Triangle, rule: FactorRule | None = None) -> 
     estimable = bottom > 1e-9 * spread
     bottom = np.where(estimable, bottom, 0.0)
     factors = ratio(top, bottom, 1.0)
+    lone, once = np.zeros(len(factors), bool), np.zeros(len(factors))
+    if rule.tempered and rule.average == "volume":
+        ahead = np.maximum(triangle.latest, 0.0) @ triangle.future()[:, 1:]
+        found = tempered_rates((top - bottom) * estimable, bottom, ahead)
+        lone, once, factors = found.lone, found.once, np.where(found.lone, 1 + found.rates, factors)
 
     squares = ratio((after - factors * before) ** 2, np.abs(before) ** power).sum(axis=0)
-    freedom = np.where(estimable, has_ratio.sum(axis=0) - 1, 0)
+    freedom = np.where(estimable & ~lone, has_ratio.sum(axis=0) - 1, 0)
     process_variances = _extrapolated(ratio(squares, np.maximum(freedom, 0)), freedom > 0)
 
     guessed = ~estimable & (after.any(axis=0) | ~used.any(axis=0))
     for step, factor in rule.selected.items():
         if step < len(factors):
-            factors[step], guessed[step] = factor, False
+            factors[step], guessed[step], lone[step], once[step] = factor, False, False, 0.0
     return Development(
         factors=factors,
-        factor_variances=ratio(process_variances * spread, bottom**2),
+        factor_variances=ratio(process_variances * spread, bottom**2) + once**2,
         process_variances=process_variances,
         variance_power=power,
-        warnings=_warnings(guessed, freedom),
+        warnings=_warnings(guessed, lone, freedom),
     )
 
 
@@ -191,12 +199,18 @@ def _extrapolated(variances: FloatArray, estimated: BoolArray) -> FloatArray:
     return variances
 
 
-def _warnings(guessed: BoolArray, freedom: FloatArray) -> tuple[str, ...]:
+def _warnings(guessed: BoolArray, lone: BoolArray, freedom: FloatArray) -> tuple[str, ...]:
     warnings = []
     if guessed.any():
         periods = ", ".join(str(step + 1) for step in np.flatnonzero(guessed))
         warnings.append(
             f"There is no positive amount to develop from period {periods}: the factor is taken as 1."
+        )
+    if lone.any():
+        periods = ", ".join(str(step + 1) for step in np.flatnonzero(lone))
+        warnings.append(
+            f"The movement from period {periods} rests on little volume and is far out of pattern, so it is "
+            "expected once more, and not for every origin. A selected factor overrides this."
         )
     if not (freedom > 0).any():
         warnings.append("No step has two link ratios, so the error cannot be estimated and is shown as zero.")

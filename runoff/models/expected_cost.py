@@ -16,9 +16,10 @@ from runoff.arrays import FloatArray, ratio
 from runoff.experience import Experience
 from runoff.models.development import estimate_development, resized
 from runoff.models.interface import DeclinedError, Diagnostics, Fit, FittedCells, StoredArray
+from runoff.models.lone_movements import thin_origins
 from runoff.models.sampling import draw, repeated
 from runoff.models.selection import factor_rule, rows_in
-from runoff.models.volumes import best_volume, volumes
+from runoff.models.volumes import best_volume, preferred_volume, volumes
 from runoff.settings.judgement import Basis
 from runoff.settings.models import ModelSettings, Volume
 from runoff.triangle import Triangle
@@ -75,7 +76,7 @@ class ExpectedCostFit(Fit):
 
 def column_errors(triangle: Triangle, costs: FloatArray, shares: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Each column's dispersion, with Var[X(i, k)] = cost(i) dispersion(k), and the variance of its share."""
-    sizes = np.abs(costs)[:, None] * triangle.incremental_known
+    sizes = (np.abs(costs) * ~thin_origins(costs))[:, None] * triangle.incremental_known
     squares = ratio((triangle.incremental - np.outer(costs, shares)) ** 2, sizes).sum(axis=0)
     freedom = (sizes > 0).sum(axis=0) - 1
     dispersions = ratio(squares, np.maximum(freedom, 0))
@@ -91,7 +92,7 @@ class CapeCod:
 
     def fit(self, experience: Experience) -> ExpectedCostFit:
         triangle, choices = experience.paid, self.settings.expected_cost
-        volume = best_volume(experience) if choices.volume == "auto" else choices.volume
+        volume = self._automatic_volume(experience) if choices.volume == "auto" else choices.volume
         sizes = volumes(experience, volume) * (triangle.age > 0)
         development = estimate_development(
             triangle, factor_rule(self.settings, self.basis, triangle.calendar)
@@ -130,6 +131,9 @@ class CapeCod:
             ),
         )
 
+    def _automatic_volume(self, experience: Experience) -> Volume:
+        return best_volume(experience)
+
     def _ratios(
         self, triangle: Triangle, amounts: FloatArray, used_up: FloatArray, index: FloatArray
     ) -> tuple[FloatArray, str]:
@@ -145,6 +149,10 @@ class CapeCod:
 
 
 class BornhuetterFerguson(CapeCod):
+    def _automatic_volume(self, experience: Experience) -> Volume:
+        """A prior's unit must not change because one origin's premium is late."""
+        return preferred_volume(experience) if self.settings.priors else best_volume(experience)
+
     def _ratios(
         self, triangle: Triangle, amounts: FloatArray, used_up: FloatArray, index: FloatArray
     ) -> tuple[FloatArray, str]:

@@ -10,13 +10,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from runoff.arrays import FloatArray, ratio
+from runoff.arrays import FloatArray
 from runoff.experience import Experience, Measure
 from runoff.models.chain_ladder import ChainLadder
 from runoff.models.development import added
 from runoff.models.expected_cost import ExpectedCostFit, column_errors
 from runoff.models.incurred import OnIncurred
 from runoff.models.interface import DeclinedError, Diagnostics, Fit, FittedCells
+from runoff.models.lone_movements import rates_by_development
 from runoff.models.nesting import NestedFit
 from runoff.models.tailed import with_tail
 from runoff.models.tails import Tail
@@ -62,7 +63,7 @@ class _Additive:
         triangle, sizes = experience.paid, experience.exposure
         if sizes is None or not sizes.any():
             raise DeclinedError("There is no capped cost to load for large claims.")
-        rates = ratio(triangle.incremental.sum(axis=0), sizes @ triangle.incremental_known)
+        rates = rates_by_development(triangle, sizes)
         dispersions, variances = column_errors(triangle, sizes, rates)
         return ExpectedCostFit(
             volume="exposure",

@@ -34,8 +34,8 @@ def within(flows: FloatArray, periods: BoolArray) -> FloatArray:
     return np.asarray((flows[..., :width] * periods[:, :width]).sum(axis=-1))
 
 
-def held_out_errors(fitter: Fitter, names: list[str]) -> dict[str, float]:
-    """The absolute errors by origin over the payments held out, or nothing if the history is too short.
+def held_out_errors(fitter: Fitter, names: list[str], scored: BoolArray) -> dict[str, float]:
+    """The `scored` origins' absolute errors over the payments held out; nothing if the history is too short.
 
     A method that declines at an earlier date takes the others' average there. The refits stop at their own
     last development period and ignore today's judgements, which were made knowing the answer.
@@ -48,16 +48,20 @@ def held_out_errors(fitter: Fitter, names: list[str]) -> dict[str, float]:
         if paid.origins - held >= _LEAST_PERIODS_KEPT:
             earlier = as_it_stood(fitter.experience, paid.as_at_period - held)
             errors = _errors(
-                Fitter(earlier, settings, fitter.regressions, diagnosed=False), fitter.experience, names
+                Fitter(earlier, settings, fitter.regressions, diagnosed=False),
+                fitter.experience,
+                names,
+                scored,
             )
             if errors:
                 scores.append([errors.get(name, fmean(errors.values())) for name in names])
     return dict(zip(names, map(float, np.mean(scores, axis=0)), strict=True)) if scores else {}
 
 
-def _errors(fitter: Fitter, later: Experience, names: list[str]) -> dict[str, float]:
+def _errors(fitter: Fitter, later: Experience, names: list[str], scored: BoolArray) -> dict[str, float]:
     earlier = fitter.experience
     actual, periods = paid_since(earlier.paid, later.paid, earlier.paid.developments)
+    actual, periods = actual * scored[: len(actual)], periods & scored[: len(actual), None]
     if not actual.any():
         return {}
     return {

@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from runoff.arrays import BoolArray
+from runoff.arrays import BoolArray, IntArray
 from runoff.errors import InputError
 from runoff.models.development import FactorRule
 from runoff.periods import Calendar
@@ -31,9 +31,12 @@ def periods_named(origin: Origin, calendar: Calendar) -> range:
 
 
 def rows_between(first: Origin | None, last: Origin | None, triangle: Triangle) -> BoolArray:
-    periods = triangle.first_origin + np.arange(triangle.origins)
-    start = periods[0] if first is None else periods_named(first, triangle.calendar)[0]
-    end = periods[-1] if last is None else periods_named(last, triangle.calendar)[-1]
+    return between(first, last, triangle.first_origin + np.arange(triangle.origins), triangle.calendar)
+
+
+def between(first: Origin | None, last: Origin | None, periods: IntArray, calendar: Calendar) -> BoolArray:
+    start = periods[0] if first is None else periods_named(first, calendar)[0]
+    end = periods[-1] if last is None else periods_named(last, calendar)[-1]
     return np.asarray((start <= periods) & (periods <= end))
 
 
@@ -58,4 +61,5 @@ def factor_rule(settings: ModelSettings, basis: Basis, calendar: Calendar) -> Fa
             for choice in settings.selected_factors
             if choice.basis == basis
         },
+        tempered=True,
     )

@@ -28,6 +28,16 @@ def volumes(experience: Experience, volume: Volume) -> FloatArray:
 
 def best_volume(experience: Experience) -> Volume:
     """The volume that covers most of the origins with payments to come; the most preferred of equals."""
+    covered = _origins_covered(experience)
+    return max(covered, key=lambda volume: covered[volume])
+
+
+def preferred_volume(experience: Experience) -> Volume:
+    """The most preferred that the data has at all."""
+    return next(iter(_origins_covered(experience)))
+
+
+def _origins_covered(experience: Experience) -> dict[Volume, int]:
     developing = experience.paid.future().any(axis=1)
     covered: dict[Volume, int] = {}
     for volume in _PREFERENCE:
@@ -37,7 +47,7 @@ def best_volume(experience: Experience) -> Volume:
             continue
     if not covered:
         raise DeclinedError("The data has no premium, exposure or claim counts.")
-    return max(covered, key=lambda volume: covered[volume])
+    return covered
 
 
 def _ultimate_claims(reported: Triangle) -> FloatArray:

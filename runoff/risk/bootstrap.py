@@ -19,6 +19,7 @@ from runoff.models.blocks import in_blocks
 from runoff.models.interface import Fit, StandardErrors
 from runoff.models.record import within
 
+_WIDEST, _FEWEST_TO_OUTVOTE = 5.0, 4
 METHOD_CORRELATION = 0.5
 
 
@@ -59,7 +60,7 @@ def method_errors(
 ) -> MethodErrors:
     """`draws` holds each member's `origin_draws`."""
     weights = np.array([member.weights_for(experience) for member in adopted.members])
-    weighted = [(own - own.mean(axis=0)) * weight for own, weight in zip(draws, weights, strict=True)]
+    weighted = [own * weight for own, weight in zip(_deviations(draws), weights, strict=True)]
     spreads = np.array([errors_of(own).total for own in weighted])
     noises = np.array([_noise(own.sum(axis=1)) for own in weighted])
     shares = ratio(spreads, spreads.sum())
@@ -79,6 +80,15 @@ def method_errors(
         model_by_origin=np.sqrt((weights * gaps**2).sum(axis=0)),
         noise=float(np.linalg.norm(shares * noises)),
     )
+
+
+def _deviations(draws: Sequence[FloatArray]) -> list[FloatArray]:
+    """A few stray cells can inflate one method's dispersion, so none is taken as far wider than the rest."""
+    spreads = np.array([errors_of(own).total for own in draws])
+    scales = np.ones(len(draws))
+    if (spreads > 0).sum() >= _FEWEST_TO_OUTVOTE:
+        scales = np.minimum(ratio(_WIDEST * np.median(spreads[spreads > 0]), spreads), 1.0)
+    return [(own - own.mean(axis=0)) * scale for own, scale in zip(draws, scales, strict=True)]
 
 
 def _joined(spreads: FloatArray) -> FloatArray:

@@ -25,6 +25,8 @@ from runoff.settings.adaptive import AdaptiveSettings
 from runoff.settings.glm import GlmSettings
 
 _FILTERED: tuple[Measure, ...] = ("paid", "reported", "finalised")
+_WORST_FIT = 3.0
+"""The furthest that the fitted total may be from the actual, as a multiple."""
 
 
 class AdaptiveFit(Fit, ABC):
@@ -69,6 +71,10 @@ class AdaptiveFit(Fit, ABC):
             raise DeclinedError(
                 f"The filter forecasts over {LARGEST_MULTIPLE_OF_PAID} times all that has been paid."
             )
+        for model in fit.filters:
+            actual, fitted = model.filter.overall.actual.sum(), model.filter.overall.after.sum()
+            if not actual / _WORST_FIT <= fitted <= actual * _WORST_FIT:
+                raise DeclinedError(f"The filter of {model.form.name} does not follow the data.")
         diagnostics = described(fit.filters, fit.indexation, experience).joined(
             Diagnostics(notes=fit.assumptions)
         )
