@@ -18,11 +18,20 @@ def read_economies(snapshot: Snapshot, segments: Sequence[str], settings: Settin
         return dict.fromkeys(segments, Economy())
     with snapshot.queries() as queries:
         curve = _curve(queries)
-        unearned = {
-            row["segment"]: row["unearned_premium"] for row in queries.rows("liability/unearned_premium")
-        }
+        balances = queries.rows("liability/unearned_premium")
         large = _large_claims(queries, retentions) if retentions else {}
-    return {segment: Economy(curve, unearned.get(segment), large.get(segment)) for segment in segments}
+    unearned = {
+        row["segment"]: row["unearned_premium"] for row in balances if row["period_end"] == snapshot.as_at
+    }
+    stale = {
+        row["segment"]: row["period_end"]
+        for row in balances
+        if row["period_end"] < snapshot.as_at and row["unearned_premium"]
+    }
+    return {
+        segment: Economy(curve, unearned.get(segment), large.get(segment), stale.get(segment))
+        for segment in segments
+    }
 
 
 def _curve(queries: Queries) -> Curve | None:

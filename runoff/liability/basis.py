@@ -2,11 +2,17 @@
 
 from datetime import date
 
-from runoff.experience import Experience
+import numpy as np
+
+from runoff.arrays import FloatArray
+from runoff.experience import Experience, Measure
 from runoff.liability.central import CentralEstimate
 from runoff.liability.economy import Economy
 from runoff.liability.premium import PremiumLiability
 from runoff.settings.liabilities import LiabilitySettings
+
+_MATERIAL = 0.02
+"""Of gross payments."""
 
 
 def basis_notes(estimate: CentralEstimate, settings: LiabilitySettings) -> list[str]:
@@ -38,7 +44,11 @@ def _discounting(estimate: CentralEstimate, settings: LiabilitySettings) -> str:
 
 
 def basis_warnings(
-    estimate: CentralEstimate, premium: PremiumLiability | None, experience: Experience, economy: Economy
+    estimate: CentralEstimate,
+    premium: PremiumLiability | None,
+    experience: Experience,
+    economy: Economy,
+    settings: LiabilitySettings,
 ) -> list[str]:
     as_at: date = experience.calendar.end(experience.paid.as_at_period)
     dated, warnings = estimate.curve.dated if estimate.curve else None, []
@@ -54,6 +64,22 @@ def basis_warnings(
             "There is unearned premium but no earned premium to give a loss ratio, so no premium liability "
             "is set. Give liabilities.premium.loss_ratio."
         )
+    if premium is None and economy.unearned_last_known:
+        warnings.append(
+            f"The latest unearned premium is that of {economy.unearned_last_known}, "
+            "so no premium liability is set."
+        )
     if premium is not None and 0 < premium.unearned_premium < premium.amount:
         warnings.append("The unexpired risk is expected to cost more than its unearned premium.")
+    from_history: dict[Measure, FloatArray] = {"recoveries": estimate.recoveries}
+    if not settings.treaties:
+        from_history["reinsurance_recoveries"] = estimate.reinsurance
+    for measure, flows in from_history.items():
+        if flows.sum() > _MATERIAL * abs(estimate.gross.sum()):
+            past = np.abs(experience.triangles[measure].incremental)
+            if past.max() > past.sum() / 2:
+                warnings.append(
+                    f"Future {measure.replace('_', ' ')} of {flows.sum():,.0f} rest mostly on one past "
+                    f"amount of {past.max():,.0f}. Review their basis under [liabilities]."
+                )
     return warnings

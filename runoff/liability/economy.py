@@ -43,3 +43,5 @@ class Economy:
     unearned_premium: float | None = None
     large_claims: LargeClaims | None = None
     """None for a segment that has no excess of loss treaty, or no claim records."""
+    unearned_last_known: date | None = None
+    """The date of an earlier balance of unearned premium, where there is none at this one."""

@@ -15,6 +15,7 @@ from runoff.errors import InputError
 from runoff.experience import Experience, Measure
 from runoff.liability.central import CentralEstimate, discount_factors, mid_periods
 from runoff.liability.economy import Economy
+from runoff.liability.recoveries import ceded_ahead
 from runoff.settings.liabilities import LiabilitySettings
 from runoff.triangle import Triangle
 
@@ -60,7 +61,7 @@ def premium_liability(
 
     timing = np.convolve(expiry, _payment_pattern(paid, claims.gross))
     present_value = float(timing @ discount_factors(claims.curve, mid_periods(len(timing), year)))
-    kept = _retained_share(claims, experience, settings) + settings.claims_handling_rate
+    kept = _retained_share(claims, experience, economy, settings, expiry) + settings.claims_handling_rate
     premium = economy.unearned_premium or 0.0
     return PremiumLiability(
         unearned_premium=premium,
@@ -88,8 +89,14 @@ def _payment_pattern(paid: Triangle, flows: FloatArray) -> FloatArray:
     return pattern / pattern.sum() if pattern.any() else np.ones(1)
 
 
-def _retained_share(claims: CentralEstimate, experience: Experience, settings: LiabilitySettings) -> float:
-    """History is read over all origins; treaties continue as for the latest origin with claims to pay."""
+def _retained_share(
+    claims: CentralEstimate,
+    experience: Experience,
+    economy: Economy,
+    settings: LiabilitySettings,
+    expiry: FloatArray,
+) -> float:
+    """History is read over all origins. Treaties apply to the future origins that they cover."""
     ultimate = experience.paid.latest.sum() + claims.gross.sum()
 
     def recovered(measure: Measure, basis: object, flows: FloatArray) -> float:
@@ -97,11 +104,12 @@ def _retained_share(claims: CentralEstimate, experience: Experience, settings: L
             return 0.0
         return float(ratio(experience.triangles[measure].latest.sum() + flows.sum(), ultimate))
 
+    others = recovered("recoveries", settings.recoveries, claims.recoveries)
     ceded = recovered("reinsurance_recoveries", settings.reinsurance, claims.reinsurance)
     if settings.treaties:
-        latest = np.flatnonzero(claims.gross.any(axis=1))[-1:]
-        ceded = float(ratio(claims.reinsurance[latest].sum(), claims.gross[latest].sum()))
-    return max(1 - ceded - recovered("recoveries", settings.recoveries, claims.recoveries), 0.0)
+        shares = ceded_ahead(experience, settings.treaties, economy.large_claims, len(expiry), others)
+        ceded = float(expiry @ shares)
+    return max(1 - ceded - others, 0.0)
 
 
 def _yearly_variation(ultimates: FloatArray, volumes: FloatArray, year: int) -> float:

@@ -81,7 +81,9 @@ def provide_for(risks: Sequence[SegmentRisk], settings: Settings) -> Provision:
                 _measures(risk.distribution, margin, mean_term(central), chosen),
                 sensitivities(central, risk.experience.paid),
                 basis_notes(central, settings.for_segment(name).liabilities),
-                basis_warnings(central, premium, risk.experience, risk.economy),
+                basis_warnings(
+                    central, premium, risk.experience, risk.economy, settings.for_segment(name).liabilities
+                ),
             )
         )
     return Provision(risks, segments, correlations, _total(risks, segments, ranks, chosen))

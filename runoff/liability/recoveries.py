@@ -7,6 +7,7 @@ recoveries to date, it gives an origin its share before anything has been recove
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,7 +17,8 @@ from runoff.experience import Experience
 from runoff.liability.economy import LargeClaims
 from runoff.models.development import resized
 from runoff.models.fallback import case_estimates
-from runoff.models.selection import rows_between
+from runoff.models.lone_movements import rates_by_development
+from runoff.models.selection import between, rows_between
 from runoff.settings.liabilities import Treaty
 from runoff.triangle import Triangle
 
@@ -30,7 +32,7 @@ def beyond_triangle(paid: Triangle, periods: int) -> BoolArray:
 def from_history(gross: FloatArray, paid: Triangle, recovered: Triangle) -> FloatArray:
     """Beyond the triangle, payments are recovered at the rate that is found within it."""
     ultimates = np.maximum(paid.latest + gross.sum(axis=1), 0.0)
-    rates = ratio(recovered.incremental.sum(axis=0), ultimates @ recovered.incremental_known)
+    rates = rates_by_development(recovered, ultimates)
     within = resized(paid.cash_flows(np.outer(ultimates, rates)), gross.shape[1])
     return np.asarray(within + np.clip(rates.sum(), 0, 1) * gross * beyond_triangle(paid, gross.shape[1]))
 
@@ -48,7 +50,7 @@ def from_treaties(
         covered = rows_between(treaty.first_origin, treaty.last_origin, experience.paid)
         shares += treaty.quota_share * covered
         if treaty.retention is not None:
-            layers += _share_in_layer(gross.sum(axis=1), experience, treaty, claims) * covered
+            layers += _share_in_layer(gross.sum(axis=1), _layer(experience, treaty, claims)) * covered
     if shares.max() > 1 + 1e-9:
         raise InputError(f"The quota shares of segment {experience.segment!r} add up to more than 100%.")
     _refuse_overlapping_layers(experience, treaties)
@@ -69,10 +71,41 @@ def _refuse_overlapping_layers(experience: Experience, treaties: Sequence[Treaty
             reached[covered] = treaty.retention + (np.inf if treaty.limit is None else treaty.limit)
 
 
-def _share_in_layer(
-    outstanding: FloatArray, experience: Experience, treaty: Treaty, claims: LargeClaims | None
+def ceded_ahead(
+    experience: Experience,
+    treaties: Sequence[Treaty],
+    claims: LargeClaims | None,
+    periods: int,
+    recovered: float,
 ) -> FloatArray:
-    """By origin. Case estimates are ceded claim by claim, and the rest at the older origins' burning cost."""
+    """The reinsurers' share of each future origin's gross cost, of which others repay `recovered`."""
+    origins = experience.paid.as_at_period + 1 + np.arange(periods)
+    layers, shares = np.zeros((2, periods))
+    for treaty in treaties:
+        covered = between(treaty.first_origin, treaty.last_origin, origins, experience.calendar)
+        shares += treaty.quota_share * covered
+        if treaty.retention is not None:
+            layers += _layer(experience, treaty, claims).burning_cost * covered
+    return np.asarray(layers + shares * (1 - recovered - layers))
+
+
+@dataclass(frozen=True, eq=False)
+class _Layer:
+    held: FloatArray
+    """Each origin's case estimates."""
+    held_in_layer: FloatArray
+    burning_cost: float
+    """The layer's share of the older origins' incurred cost."""
+
+
+def _share_in_layer(outstanding: FloatArray, layer: _Layer) -> FloatArray:
+    """By origin. Case estimates are ceded claim by claim, and the rest at the burning cost."""
+    reported = np.clip(ratio(layer.held, outstanding), 0.0, 1.0)
+    shares = reported * ratio(layer.held_in_layer, layer.held) + (1 - reported) * layer.burning_cost
+    return np.clip(shares, 0.0, 1.0)
+
+
+def _layer(experience: Experience, treaty: Treaty, claims: LargeClaims | None) -> _Layer:
     paid, retention = experience.paid, treaty.retention or 0.0
     if claims is None or claims.threshold > retention:
         raise InputError(
@@ -88,7 +121,6 @@ def _share_in_layer(
     held = np.zeros(paid.origins) if held is None else np.maximum(held, 0.0)
     incurred, ceded = paid.latest + held, in_layer(claims.paid + claims.case_estimate)
     older = incurred.cumsum() - incurred < incurred.sum() / 2
-    burning_cost = ratio(ceded[older].sum(), incurred[older].sum())
-    reported = np.clip(ratio(held, outstanding), 0.0, 1.0)
-    shares = reported * ratio(ceded - in_layer(claims.paid), held) + (1 - reported) * burning_cost
-    return np.clip(shares, 0.0, 1.0)
+    return _Layer(
+        held, ceded - in_layer(claims.paid), float(ratio(ceded[older].sum(), incurred[older].sum()))
+    )

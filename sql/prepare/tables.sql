@@ -66,8 +66,19 @@ WITH periods AS (
     FROM exposure WHERE period_end IS NOT NULL GROUP BY ALL
 ), gaps AS (
     SELECT *, period - lag(period) OVER (PARTITION BY segment ORDER BY period) AS gap FROM periods
+), spacings AS (
+    -- The spacing may change, as when yearly history gives way to quarterly rows. A lone gap is missing rows.
+    SELECT
+        *,
+        CASE
+            WHEN gap IN (lag(gap) OVER history, lead(gap) OVER history) THEN gap
+            WHEN gap IS NULL AND lead(gap) OVER history = lead(gap, 2) OVER history THEN lead(gap) OVER history
+            ELSE coalesce(quantile_disc(gap, 0.5) OVER (PARTITION BY segment), 1)
+        END AS spacing
+    FROM gaps
+    WINDOW history AS (PARTITION BY segment ORDER BY period)
 ), spans AS (
-    SELECT *, least(coalesce(quantile_disc(gap, 0.5) OVER (PARTITION BY segment), 1), gap, periods_a_year()) AS span FROM gaps
+    SELECT *, least(spacing, gap, periods_a_year()) AS span FROM spacings
 )
 SELECT
     segment, unnest(range(period - span + 1, period + 1)) AS origin,

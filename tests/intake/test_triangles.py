@@ -10,7 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from runoff.errors import InputError
+from runoff.intake.economy import read_economies
 from runoff.periods import MONTHS, Calendar
+from runoff.settings.root import Settings
+from tests.risk_cases import provided
 from tests.snapshots import CLAIMS, TRANSACTIONS, YEARS, experiences_of, known_rows, rows, take_snapshot
 
 
@@ -137,6 +140,25 @@ def test_yearly_premium_and_index_are_spread_over_quarterly_origins(tmp_path):
     experience = experiences_of(snapshot)["s"]
     assert experience.earned_premium.tolist() == [100] * 4 + [200] * 4
     assert experience.inflation[[1, 3, 7]] == pytest.approx([110, 121, 146.41], rel=2e-3)
+
+
+def test_yearly_premium_may_give_way_to_quarterly_and_only_a_balance_at_the_date_is_valued(tmp_path):
+    years = [f"s,{year}-12-31,400," for year in (2017, 2018, 2019)]
+    quarters = [f"s,2020-{day},50,70" for day in ("03-31", "06-30", "09-30")]
+    snapshot = take_snapshot(
+        tmp_path,
+        "2020-12-31",
+        claims=rows(CLAIMS, "A,s,2017-02-01,2017-02-01"),
+        transactions=rows(TRANSACTIONS, "A,2017-03-01,payment,1"),
+        exposure=rows("segment,period_end,earned_premium,unearned_premium", "\n".join(years + quarters)),
+    )
+    experience, economy = experiences_of(snapshot)["s"], read_economies(snapshot, ["s"], Settings())["s"]
+    assert experience.earned_premium.tolist() == [100] * 12 + [50] * 3 + [0]
+    (segment,) = provided([experience], economy=economy).segments
+    assert (
+        "The latest unearned premium is that of 2020-09-30, so no premium liability is set."
+        in segment.warnings
+    )
 
 
 def test_identifiers_that_look_like_numbers_or_blanks_stay_distinct_text(tmp_path):

@@ -154,3 +154,29 @@ def test_unexpired_exposure_is_costed_at_the_recent_cost_for_each_unit():
     assert found.amount == pytest.approx(4 * 18)
     with pytest.raises(InputError, match="no exposure"):
         premium_liability(central(), small(), Economy(), settings)
+
+
+@pytest.mark.parametrize(
+    ("treaty", "kept"),
+    [
+        ("quota_share = 0.5", 0.5),
+        ("quota_share = 0.5, last_origin = 2003", 1),
+        ("quota_share = 0.5, first_origin = 2004", 0.5),
+        # The older origins have 520 incurred, of which 52 is over the retention. The latest's 300 is luck.
+        ("retention = 100", 0.9),
+    ],
+)
+def test_the_premium_liability_is_net_of_the_treaties_that_cover_the_coming_year(treaty, kept):
+    toml, experience = f"[liabilities]\nreinsurance = [{{{treaty}}}]", small(premium=[300, 600, 900])
+    large = LargeClaims(100, np.array([2001, 2003]), np.array([152.0, 250.0]), np.array([0.0, 150.0]))
+    economy = Economy(unearned_premium=500.0, large_claims=large)
+    found = premium_liability(
+        central(toml, experience, economy), experience, economy, Settings.from_toml(toml).liabilities
+    )
+    assert found.amount == pytest.approx(300 * kept)
+
+
+def test_recoveries_that_rest_on_one_amount_are_flagged():
+    for recoveries, flagged in (([[0, 0, 0], [0, 90], [0]], True), ([[0, 9, 18], [0, 18], [0]], False)):
+        (segment,) = provided([small(recoveries=recoveries)]).segments
+        assert any("rest mostly on one past amount of 90" in text for text in segment.warnings) == flagged
