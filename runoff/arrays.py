@@ -14,3 +14,8 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: float = 0.0) 
     quotient = np.full(np.broadcast(top, bottom).shape, otherwise, dtype=np.float64)
     np.divide(top, bottom, out=quotient, where=bottom != 0)
     return quotient
+
+
+def first_best(scores: FloatArray) -> int:
+    """The first of the highest. Two terms can say the same, and rounding must not choose between them."""
+    return int(np.isclose(scores, scores.max(), rtol=1e-6, atol=1e-9).argmax())

@@ -58,7 +58,7 @@ def sight_of(experience: Experience, settings: ModelSettings, fits: dict[str, Fi
 
 def _faded(amounts: FloatArray | float, least: FloatArray | float) -> FloatArray:
     """1 where the amount is enough, and falling quickly to 0 below that."""
-    return np.where(np.greater(least, 0), ratio(amounts, least), 1.0).clip(0, 1) ** _FADING
+    return np.asarray(np.where(np.greater(least, 0), ratio(amounts, least), 1.0).clip(0, 1) ** _FADING)
 
 
 def _has_volume(fit: Fit, experience: Experience) -> BoolArray:

@@ -43,7 +43,8 @@ def test_the_default_distribution_has_the_estimates_mean_and_leans_right():
     risk = simulated(with_case_estimates(), economy=Economy(Curve((1.0,), (0.05,))), models="")
     draws, variances = risk.distribution.draws, risk.distribution.variances
     assert draws["undiscounted"].mean() == pytest.approx(risk.estimates["adopted"].outstanding)
-    assert draws["discounted"].mean() == draws["one_year"].mean() == pytest.approx(risk.central.amount)
+    for basis in ("discounted", "one_year"):
+        assert draws[basis].mean() == pytest.approx(risk.central.amount, rel=1e-12)
     assert draws["one_year"].std() < draws["discounted"].std() < draws["undiscounted"].std()
     assert min(variances.values()) > 0
     assert sum(variances.values()) == pytest.approx(draws["undiscounted"].var(ddof=1))

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from runoff.arrays import FloatArray, ratio
+from runoff.arrays import FloatArray, first_best, ratio
 from runoff.models.glm.design import INTERCEPT, Cells
 from runoff.models.glm.regression import Sample, independent_columns, solve
 
@@ -118,7 +118,7 @@ def select(form: Form, cells: Cells, sample: Sample) -> list[str]:
         scores, precisions = _scores_and_precisions(sample, design, mean, candidates)
         is_owed = (precisions * precise_enough**2 > 1) & (scores > 0) & np.isfinite(hurdles)
         margins = np.where(is_owed, np.inf, scores - hurdles)
-        best = int(margins.argmax())
+        best = first_best(margins)
         if margins[best] <= 0:
             break
         hurdles[best] = np.inf
