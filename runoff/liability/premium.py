@@ -54,14 +54,17 @@ def premium_liability(
     volumes = np.zeros(paid.origins) if volumes is None else volumes
     recent = np.flatnonzero((volumes > 0) & (paid.age > 0))[-_YEARS_AVERAGED * year :]
     cost = chosen.loss_ratio if chosen.unexpired_exposure is None else None
+    costed_on = np.zeros(paid.origins)
     if cost is None and len(recent):
+        costed_on[recent] = np.maximum(paid.latest + claims.gross.sum(axis=1), 0.0)[recent]
         cost = max(float(ultimates[recent].sum() / volumes[recent].sum()), 0.0)
     if unexpired is None or cost is None:
         return None
 
     timing = np.convolve(expiry, _payment_pattern(paid, claims.gross))
     present_value = float(timing @ discount_factors(claims.curve, mid_periods(len(timing), year)))
-    kept = _retained_share(claims, experience, economy, settings, expiry) + settings.claims_handling_rate
+    kept = _retained_share(claims, experience, economy, settings, expiry, costed_on)
+    kept += settings.claims_handling_rate
     premium = economy.unearned_premium or 0.0
     return PremiumLiability(
         unearned_premium=premium,
@@ -95,6 +98,7 @@ def _retained_share(
     economy: Economy,
     settings: LiabilitySettings,
     expiry: FloatArray,
+    costed_on: FloatArray,
 ) -> float:
     """History is read over all origins. Treaties apply to the future origins that they cover."""
     ultimate = experience.paid.latest.sum() + claims.gross.sum()
@@ -107,7 +111,9 @@ def _retained_share(
     others = recovered("recoveries", settings.recoveries, claims.recoveries)
     ceded = recovered("reinsurance_recoveries", settings.reinsurance, claims.reinsurance)
     if settings.treaties:
-        shares = ceded_ahead(experience, settings.treaties, economy.large_claims, len(expiry), others)
+        shares = ceded_ahead(
+            experience, settings.treaties, economy.large_claims, len(expiry), others, costed_on
+        )
         ceded = float(expiry @ shares)
     return max(1 - ceded - others, 0.0)
 

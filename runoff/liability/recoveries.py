@@ -77,15 +77,23 @@ def ceded_ahead(
     claims: LargeClaims | None,
     periods: int,
     recovered: float,
+    costed_on: FloatArray,
 ) -> FloatArray:
-    """The reinsurers' share of each future origin's gross cost, of which others repay `recovered`."""
+    """The reinsurers' share of each future origin's gross cost, of which others repay `recovered`.
+
+    `costed_on` has the ultimates of the origins from which that cost was found, and 0 for the rest. A large
+    claim that raises the cost then raises a layer's share with it.
+    """
     origins = experience.paid.as_at_period + 1 + np.arange(periods)
     layers, shares = np.zeros((2, periods))
     for treaty in treaties:
         covered = between(treaty.first_origin, treaty.last_origin, origins, experience.calendar)
         shares += treaty.quota_share * covered
         if treaty.retention is not None:
-            layers += _layer(experience, treaty, claims).burning_cost * covered
+            layer = _layer(experience, treaty, claims)
+            unreported = np.maximum(costed_on - experience.paid.latest - layer.held, 0.0)
+            ceded = (layer.ceded + layer.burning_cost * unreported)[costed_on > 0].sum()
+            layers += min(float(ratio(ceded, costed_on.sum(), layer.burning_cost)), 1.0) * covered
     return np.asarray(layers + shares * (1 - recovered - layers))
 
 
@@ -94,6 +102,8 @@ class _Layer:
     held: FloatArray
     """Each origin's case estimates."""
     held_in_layer: FloatArray
+    ceded: FloatArray
+    """Of each origin's incurred cost."""
     burning_cost: float
     """The layer's share of the older origins' incurred cost."""
 
@@ -121,6 +131,5 @@ def _layer(experience: Experience, treaty: Treaty, claims: LargeClaims | None) -
     held = np.zeros(paid.origins) if held is None else np.maximum(held, 0.0)
     incurred, ceded = paid.latest + held, in_layer(claims.paid + claims.case_estimate)
     older = incurred.cumsum() - incurred < incurred.sum() / 2
-    return _Layer(
-        held, ceded - in_layer(claims.paid), float(ratio(ceded[older].sum(), incurred[older].sum()))
-    )
+    burning_cost = float(ratio(ceded[older].sum(), incurred[older].sum()))
+    return _Layer(held, ceded - in_layer(claims.paid), ceded, burning_cost)

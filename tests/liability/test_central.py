@@ -162,8 +162,8 @@ def test_unexpired_exposure_is_costed_at_the_recent_cost_for_each_unit():
         ("quota_share = 0.5", 0.5),
         ("quota_share = 0.5, last_origin = 2003", 1),
         ("quota_share = 0.5, first_origin = 2004", 0.5),
-        # The older origins have 520 incurred, of which 52 is over the retention. The latest's 300 is luck.
-        ("retention = 100", 0.9),
+        # Of the ultimates of 1,080, 52 + 300 is ceded and 110 unreported. Older origins cede 52 in 520.
+        ("retention = 100", 1 - (352 + 11) / 1080),
     ],
 )
 def test_the_premium_liability_is_net_of_the_treaties_that_cover_the_coming_year(treaty, kept):
