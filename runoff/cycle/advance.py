@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from runoff.arrays import ratio
 from runoff.cycle.judgements import carried_judgements
 from runoff.cycle.opening import Opening
 from runoff.experience import Experience
@@ -10,10 +13,13 @@ from runoff.models.adopted import ADOPTED, AdoptedFit
 from runoff.models.interface import Fit
 from runoff.models.segment import SegmentFits, fit_segment
 from runoff.monitoring.findings import Monitoring
+from runoff.monitoring.rolled import last_fitted
 from runoff.monitoring.strategies import is_rolled, refit, roll_forward
 from runoff.randomness import stream
 from runoff.settings.models import ModelSettings
 from runoff.settings.root import SegmentSettings
+
+_MOST_UNSEEN = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +47,26 @@ def advance(task: Task) -> SegmentFits:
         return refit(experience, settings, rng, "Its methods or judgements have changed in the settings.")
     if task.monitoring is not None and task.monitoring.verdict == "refit":
         return refit(experience, settings, rng, "Monitoring found that its experience has drifted.")
+    if settings.tail == "auto" and (share := _share_beyond_the_fit(opening, experience)) > _MOST_UNSEEN:
+        why = f"Of the payments since it was fitted, {share:.0%} are later in development than any seen then."
+        return refit(experience, settings, rng, why)
     rolled = roll_forward(opening.fits, opening.experience, experience, settings, rng)
     adopted = rolled.fits[ADOPTED]
     if not isinstance(adopted, AdoptedFit) or not is_rolled(adopted):
         return rolled
     carried = carried_judgements(opening.judgements, settings.adjustments, adopted, experience)
     return replace(rolled, judgements=carried)
+
+
+def _share_beyond_the_fit(opening: Opening, experience: Experience) -> float:
+    """A young book soon outgrows its triangle, and its estimate would then rest on a guessed tail."""
+    adopted, paid = opening.fits[ADOPTED], experience.paid
+    fitted_at = opening.experience.paid.as_at_period
+    if isinstance(adopted, AdoptedFit) and is_rolled(adopted):
+        fitted_at = last_fitted(adopted)
+    since = np.abs(paid.incremental) * (paid.diagonal > fitted_at - paid.first_origin)
+    seen = fitted_at - opening.experience.paid.first_origin + 1
+    return float(ratio(since[:, seen:].sum(), since.sum()))
 
 
 def model_settings(settings: ModelSettings) -> dict[str, object]:

@@ -138,14 +138,16 @@ def known_pairs(triangle: Triangle) -> BoolArray:
 
 
 def chosen_pairs(triangle: Triangle, rule: FactorRule) -> BoolArray:
-    used = known_pairs(triangle).copy()
-    if rule.last is not None:
-        # Counted back from each step's latest pair, so that a book in run-off keeps its early factors.
-        used &= np.cumsum(used[::-1], axis=0)[::-1] <= rule.last
+    """Where exclusions take all of the last few, the latest that is not excluded stands in."""
+    known, used = known_pairs(triangle), known_pairs(triangle).copy()
     for period, step in rule.excluded:
         if 0 <= period - triangle.first_origin < triangle.origins and step < used.shape[1]:
             used[period - triangle.first_origin, step] = False
-    return used
+    if rule.last is None:
+        return used
+    # Counted back from each step's latest pair, so that a book in run-off keeps its early factors.
+    among_known, among_used = (np.cumsum(pairs[::-1], axis=0)[::-1] for pairs in (known, used))
+    return np.asarray(used & ((among_known <= rule.last) | (among_used == 1)))
 
 
 def estimate_development(triangle: Triangle, rule: FactorRule | None = None) -> Development:
@@ -176,6 +178,7 @@ def estimate_development(triangle: Triangle, rule: FactorRule | None = None) -> 
     process_variances = _extrapolated(ratio(squares, np.maximum(freedom, 0)), freedom > 0)
 
     guessed = ~estimable & (after.any(axis=0) | ~used.any(axis=0))
+    excluded = np.asarray(known_pairs(triangle).any(axis=0) & ~used.any(axis=0))
     for step, factor in rule.selected.items():
         if step < len(factors):
             factors[step], guessed[step], lone[step], once[step] = factor, False, False, 0.0
@@ -184,7 +187,7 @@ def estimate_development(triangle: Triangle, rule: FactorRule | None = None) -> 
         factor_variances=ratio(process_variances * spread, bottom**2) + once**2,
         process_variances=process_variances,
         variance_power=power,
-        warnings=_warnings(guessed, lone, freedom),
+        warnings=_warnings(guessed, excluded, lone, freedom),
     )
 
 
@@ -199,15 +202,17 @@ def _extrapolated(variances: FloatArray, estimated: BoolArray) -> FloatArray:
     return variances
 
 
-def _warnings(guessed: BoolArray, lone: BoolArray, freedom: FloatArray) -> tuple[str, ...]:
+def _warnings(
+    guessed: BoolArray, excluded: BoolArray, lone: BoolArray, freedom: FloatArray
+) -> tuple[str, ...]:
     warnings = []
-    if guessed.any():
-        periods = ", ".join(str(step + 1) for step in np.flatnonzero(guessed))
+    if periods := _periods(guessed & ~excluded):
         warnings.append(
             f"There is no positive amount to develop from period {periods}: the factor is taken as 1."
         )
-    if lone.any():
-        periods = ", ".join(str(step + 1) for step in np.flatnonzero(lone))
+    if periods := _periods(guessed & excluded):
+        warnings.append(f"Every link ratio from period {periods} is excluded: the factor is taken as 1.")
+    if periods := _periods(lone):
         warnings.append(
             f"The movement from period {periods} rests on little volume and is far out of pattern, so it is "
             "expected once more, and not for every origin. A selected factor overrides this."
@@ -215,6 +220,10 @@ def _warnings(guessed: BoolArray, lone: BoolArray, freedom: FloatArray) -> tuple
     if not (freedom > 0).any():
         warnings.append("No step has two link ratios, so the error cannot be estimated and is shown as zero.")
     return tuple(warnings)
+
+
+def _periods(steps: BoolArray) -> str:
+    return ", ".join(str(step + 1) for step in np.flatnonzero(steps))
 
 
 def undeveloped_zeros(triangle: Triangle, amount: str) -> tuple[str, ...]:

@@ -20,6 +20,7 @@ from runoff.triangle import Triangle
 _YEARS = 30
 _NEGLIGIBLE = 0.01
 _NO_DEVELOPMENT = 1e-9
+_FEWEST_FACTORS, _STILL_GROWING = 8, 0.1
 # A fitted tail's coefficient of variation is held in this range: the curve's form is never certain, and
 # beyond the top of it the tail is flagged as a guess.
 _LEAST_VARIATION, _MOST_VARIATION = 0.25, 1.0
@@ -74,6 +75,8 @@ def automatic_tail(triangle: Triangle, basis: Basis = "paid", rule: FactorRule |
         doubts.append("the factors fall too slowly to fit, and the slowest allowed decay is used")
     if basis == "paid" and (growth < -0.5 * np.abs(growth).mean()).any():
         doubts.append("a factor is well below 1")
+    if basis == "paid" and steps < _FEWEST_FACTORS and growth[-1] > _STILL_GROWING:
+        doubts.append("the history is short, and its oldest origin is still being paid quickly")
     factors = 1 + level * np.exp(-decay * later)
     return described_tail(
         triangle, _emerged(factors), variation, f"an exponential curve through {window}", doubts, basis

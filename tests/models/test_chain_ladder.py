@@ -3,6 +3,7 @@ import csv
 import pytest
 
 from runoff.models.chain_ladder import ChainLadder
+from runoff.models.development import FactorRule, estimate_development
 from runoff.models.odp_bootstrap import OdpBootstrap
 from tests.ratio_cases import HOULTRAM, experience_of, outstanding, published_rows, simulated_totals, valued
 
@@ -64,3 +65,10 @@ def test_a_wild_triangle_simulates_around_its_projection(model):
     fit = model.fit(experience)
     totals = simulated_totals(fit, experience, 100_000)
     assert abs(totals.mean() - fit.project(experience).sum()) < 0.05 * totals.std()
+
+
+def test_where_the_last_link_ratio_is_excluded_the_one_before_stands_in():
+    paid = experience_of([[100, 150, 180], [100, 200], [100]]).paid
+    found = estimate_development(paid, FactorRule(last=1, excluded=((2002, 0), (2001, 1))))
+    assert found.factors.tolist() == [1.5, 1]
+    assert found.warnings[0] == "Every link ratio from period 2 is excluded: the factor is taken as 1."

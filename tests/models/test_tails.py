@@ -68,3 +68,13 @@ def test_a_year_later_the_tail_is_not_counted_twice():
     fit = valued(later.as_at(2008), tail="exponential").fits["selected_chain_ladder"]
     ultimate = 100 * CURVES["exponential"](np.arange(1.0, 38)).prod()
     assert later.paid.latest + outstanding(fit, later) == pytest.approx([ultimate] * 9)
+
+
+def test_a_tail_from_a_short_history_that_is_still_growing_is_flagged():
+    (warning,) = automatic_tail(
+        experience_of(rows_following([4, 2, 1.3], [100] * 4)).paid
+    ).diagnostics.warnings
+    assert "the history is short" in warning
+    assert not automatic_tail(
+        experience_of(rows_following([2, 1.2, 1.03], [100] * 4)).paid
+    ).diagnostics.warnings
