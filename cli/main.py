@@ -4,7 +4,6 @@ import argparse
 import atexit
 import errno
 import gc
-import json
 import logging
 import os
 import sys
@@ -29,8 +28,8 @@ from runoff.cli import (
     value,
     verify,
 )
-from runoff.cli.output import BAD_INPUT, UNEXPECTED
-from runoff.errors import InputError
+from runoff.cli.output import BAD_INPUT, UNEXPECTED, print_json
+from runoff.errors import InputError, UnfinishedError
 
 _COMMANDS = (
     demo,
@@ -82,7 +81,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    arguments = build_parser().parse_args(words)
+    arguments = _parse(sys.argv[1:] if words is None else words)
     # The libraries make millions of long-lived objects, which the collector would otherwise keep rescanning.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)  # and would scan again, for two seconds, as Python exits
@@ -94,6 +93,8 @@ def main(words: Sequence[str] | None = None) -> int:
         return int(arguments.run(arguments))
     except InputError as error:
         return _fail(arguments, str(error), BAD_INPUT)
+    except UnfinishedError as error:
+        return _fail(arguments, _without_secrets(str(error), arguments.workspace), UNEXPECTED)
     except KeyboardInterrupt:
         return _fail(arguments, "Interrupted.", _INTERRUPTED)
     except BrokenPipeError:  # as in `runoff runs | head`
@@ -114,10 +115,19 @@ def main(words: Sequence[str] | None = None) -> int:
         log.removeHandler(progress)
 
 
+def _parse(words: Sequence[str]) -> argparse.Namespace:
+    try:
+        return build_parser().parse_args(words)
+    except SystemExit as stopped:
+        if stopped.code and "--json" in words:
+            print_json({"status": "failed", "message": "Bad usage. Standard error says what is wrong."})
+        raise
+
+
 def _fail(arguments: argparse.Namespace, message: str, status: int) -> int:
     print(f"runoff: {message}", file=sys.stderr)
     if arguments.json:
-        print(json.dumps({"run_id": None, "status": "failed", "report_path": None, "message": message}))
+        print_json({"status": "failed", "message": message})
     return status
 
 

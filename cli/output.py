@@ -1,13 +1,14 @@
 """Exit statuses, and printing for people and for programs."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 DONE, UNEXPECTED, BAD_INPUT, BLOCKED = 0, 1, 2, 3
 
 
-def print_json(value: object) -> None:
-    print(json.dumps(value, default=str))
+def print_json(value: Mapping[str, object]) -> None:
+    """Every command's object has these three keys, though not every command has a run or a report."""
+    print(json.dumps({"run_id": None, "status": "done", "report_path": None, **value}, default=str))
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[object]], right: Sequence[int] = ()) -> str:

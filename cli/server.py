@@ -14,6 +14,7 @@ import httpx
 from filelock import FileLock
 
 from runoff.errors import InputError
+from runoff.operation import lifeline
 from runoff.workspace import Workspace
 
 _START_SECONDS = 180
@@ -97,6 +98,7 @@ def local_server(
         starting.release()
         if lasting:
             _address_file(workspace).write_text(address)
+            lifeline.offer()
         yield address
     finally:
         starting.release()

@@ -17,7 +17,7 @@ from prefect.exceptions import ObjectNotFound
 from prefect.states import Scheduled
 
 from runoff.cli.output import DONE, print_json
-from runoff.errors import InputError
+from runoff.errors import InputError, UnfinishedError
 from runoff.flows.deployments import DATA_READY, deployment_name, deployments, event_resource
 from runoff.flows.served import BLOCKED, REFUSED, served_checks, served_valuation
 from runoff.operation.schedule import Schedule, last_attempted
@@ -105,4 +105,4 @@ def wait_for(flow_run: UUID) -> str:
         return named[1]
     if state.name == REFUSED:
         raise InputError(state.message)
-    raise RuntimeError(f"The flow run ended as {state.name}: {state.message}")
+    raise UnfinishedError(f"The flow run ended as {state.name}: {state.message}")

@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.wait:
             return summarise(workspace, serving.wait_for(flow_run), arguments.json, flow_run_id=flow_run)
     if arguments.json:
-        print_json({"run_id": None, "status": "scheduled", "report_path": None, "flow_run_id": flow_run})
+        print_json({"status": "scheduled", "flow_run_id": flow_run})
     else:
         print(
             f"{f'Flow run {flow_run} is scheduled' if flow_run else 'The event is sent'}. `runoff runs` "

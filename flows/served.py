@@ -11,6 +11,7 @@ from prefect.states import Completed, Failed
 
 from runoff.errors import BlockedError, InputError
 from runoff.flows.valuation import checks, valuation
+from runoff.operation import lifeline
 from runoff.operation.schedule import Schedule
 from runoff.tasks.readiness import await_ledger, read_history
 from runoff.workspace import Workspace
@@ -66,6 +67,7 @@ def _ending(run: Callable[[], str]) -> State[Any]:
 
 
 def _overall(work: Callable[[], list[State[Any]]]) -> State[Any]:
+    lifeline.hold()
     try:
         endings = work()
     except InputError as error:

@@ -5,6 +5,10 @@ class InputError(Exception):
     """Bad usage, settings, file or database. The message says what was found, where, and what to do."""
 
 
+class UnfinishedError(Exception):
+    """A run that was waited for was cancelled or failed, in another process."""
+
+
 class BlockedError(Exception):
     """A run was stopped by its data checks, having stored their evidence and written its report."""
 

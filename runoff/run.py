@@ -127,9 +127,8 @@ def start_run(
         try:
             yield run
         except BaseException as error:
-            cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             try:
-                end_run(store, run.id, Ending("failed", workspace.without_secrets(cause)), {})
+                end_run(store, run.id, Ending("failed", workspace.without_secrets(_cause(error))), {})
                 on_end(run)
             except SQLAlchemyError:
                 log.warning("The failure could not be recorded; the next run will mark this one failed.")
@@ -155,6 +154,12 @@ def account() -> str:
         return getpass.getuser()
     except (KeyError, OSError):  # a container's user may have no name
         return "unknown"
+
+
+def _cause(error: BaseException) -> str:
+    if not isinstance(error, Exception):  # Ctrl-C, or a signal to stop
+        return "The run was stopped before it ended."
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 
 def _record_start(run: Run) -> None:

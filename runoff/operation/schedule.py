@@ -73,7 +73,6 @@ class Schedule:
 
 
 def last_attempted(history: Sequence[Row]) -> date | None:
-    ended = (
-        run.as_at for run in history if run.kind in VALUATIONS and run.status in ("completed", "blocked")
-    )
-    return max(ended, default=None)
+    """A run made before its own as-at date is a preview or a slip, and must not hold the schedule up."""
+    ended = (run for run in history if run.kind in VALUATIONS and run.status in ("completed", "blocked"))
+    return max((run.as_at for run in ended if run.as_at <= run.started_at.date()), default=None)

@@ -222,3 +222,8 @@ def test_the_summary_says_why_a_waiver_no_longer_holds(tmp_path):
     assert "The waiver by A expired on 2001-01-01." in printed
     assert "The waiver by B is over its limit: max_amount is 300.00, against 400.00." in printed
     assert "The waiver by C is over its limit: max_rows is 1, against 2." in printed
+
+
+@pytest.mark.parametrize("words", [["runs"], ["verify"], ["audit"], ["value", "--as-at", "junk"]])
+def test_every_json_object_has_the_contracts_keys(valued, words):
+    assert valued[0].runoff(*words, "--json").json.keys() >= {"run_id", "status", "report_path"}

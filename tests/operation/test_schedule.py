@@ -13,7 +13,13 @@ def schedule(text=""):
 
 
 def run(as_at, status="completed", kind="full"):
-    return SimpleNamespace(as_at=date.fromisoformat(as_at), status=status, kind=kind)
+    started_at = datetime(2026, 12, 1)
+    return SimpleNamespace(as_at=date.fromisoformat(as_at), status=status, kind=kind, started_at=started_at)
+
+
+def test_a_run_dated_in_the_future_does_not_stop_the_schedule():
+    missed = schedule().outstanding([run("2026-03-31"), run("2027-06-30")], date(2026, 9, 30))
+    assert missed == [date(2026, 6, 30), date(2026, 9, 30)]
 
 
 @pytest.mark.parametrize(
