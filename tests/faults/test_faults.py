@@ -1,5 +1,6 @@
 """Whatever stops a run, earlier ones are intact, nothing partial shows, and a rerun gets the same figures."""
 
+import gc
 import logging
 import multiprocessing
 import os
@@ -51,6 +52,8 @@ class Child:
             sys.exit(outcome.status)
 
         self.process = context.Process(target=work)
+        # The child must not be the one to close an earlier run's DuckDB, whose threads it does not have.
+        gc.collect()
         self.process.start()
 
     def ending(self):
