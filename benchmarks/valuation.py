@@ -3,7 +3,7 @@
 python benchmarks/valuation.py [splice] [meyers] [monthly] [--data ../shared/data]
 
 Every measurement is a new process. The libraries are whichever modules the valuation itself loaded from
-outside Runoff. Processor time and memory include the valuation's own worker processes.
+outside Runoff. Processor time includes the valuation's other processes; memory is that of the largest.
 """
 
 import argparse
