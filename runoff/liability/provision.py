@@ -67,6 +67,7 @@ def provide_for(risks: Sequence[SegmentRisk], settings: Settings) -> Provision:
         strict=True,
     ):
         name, central, alone = risk.experience.segment, risk.central, margins.risk_margin(draws, chosen)
+        basis = settings.for_segment(name).liabilities
         items = {
             "stand_alone_margin": alone,
             "diversification": margin - alone,
@@ -80,10 +81,8 @@ def provide_for(risks: Sequence[SegmentRisk], settings: Settings) -> Provision:
                 risk.distribution,
                 _measures(risk.distribution, margin, mean_term(central), chosen),
                 sensitivities(central, risk.experience.paid),
-                basis_notes(central, settings.for_segment(name).liabilities),
-                basis_warnings(
-                    central, premium, risk.experience, risk.economy, settings.for_segment(name).liabilities
-                ),
+                basis_notes(central, basis),
+                basis_warnings(central, premium, risk.experience, risk.economy, basis),
             )
         )
     return Provision(risks, segments, correlations, _total(risks, segments, ranks, chosen))

@@ -81,7 +81,7 @@ def _blend(fitter: Fitter, fits: dict[str, Fit]) -> _Choice:
     errors = held_out_errors(fitter, list(fits), ~sight.large_claims)
     cut = (sight.shares < sight.shares.max(axis=0) / 2).sum(axis=1).tolist()
     return _Choice(
-        weights=blend_weights(fitter.experience, fitter.settings, fits, errors, sight.shares),
+        weights=blend_weights(fitter.experience, fits, errors, sight.shares),
         reasons={name: explanation(name, errors, count) for name, count in zip(fits, cut, strict=True)},
         notes=[
             "The methods are blended by each origin's maturity and by their records on held-out diagonals."

@@ -14,7 +14,6 @@ from runoff.experience import Experience
 from runoff.models.development import estimate_development
 from runoff.models.interface import DeclinedError, Fit
 from runoff.models.registry import METHODS
-from runoff.models.sight import sight_of
 from runoff.settings.models import ModelSettings
 from runoff.triangle import Triangle
 
@@ -36,11 +35,7 @@ def blended_methods(settings: ModelSettings, fitted: list[str]) -> list[str]:
 
 
 def blend_weights(
-    experience: Experience,
-    settings: ModelSettings,
-    fits: dict[str, Fit],
-    errors: dict[str, float],
-    sight: FloatArray | None = None,
+    experience: Experience, fits: dict[str, Fit], errors: dict[str, float], sight: FloatArray
 ) -> dict[str, FloatArray]:
     """By method, then origin. Each origin's add up to 1."""
     paid_share = np.clip(_maturity(experience.paid), _LEAST_SUITABILITY, 1 - _LEAST_SUITABILITY)
@@ -53,7 +48,7 @@ def blend_weights(
             for name in fits
         ]
     )
-    sighted = weights * (sight_of(experience, settings, fits).shares if sight is None else sight)
+    sighted = weights * sight
     weights = np.where(sighted.any(axis=0), sighted, weights)
     return dict(zip(fits, ratio(weights, weights.sum(axis=0)), strict=True))
 

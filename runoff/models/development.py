@@ -139,7 +139,8 @@ def known_pairs(triangle: Triangle) -> BoolArray:
 
 def chosen_pairs(triangle: Triangle, rule: FactorRule) -> BoolArray:
     """Where exclusions take all of the last few, the latest that is not excluded stands in."""
-    known, used = known_pairs(triangle), known_pairs(triangle).copy()
+    known = known_pairs(triangle)
+    used = known.copy()
     for period, step in rule.excluded:
         if 0 <= period - triangle.first_origin < triangle.origins and step < used.shape[1]:
             used[period - triangle.first_origin, step] = False

@@ -11,6 +11,7 @@ from runoff.models.blend import blend_weights
 from runoff.models.development import resized
 from runoff.models.interface import DeclinedError, Diagnostics, Fit
 from runoff.models.registry import METHODS, title
+from runoff.models.sight import sight_of
 from runoff.monitoring.grids import moved
 from runoff.monitoring.new_origins import like_recent_origins, origin_volumes
 from runoff.monitoring.rolled import RolledFit
@@ -134,7 +135,7 @@ def _with_new_origins(
 def _sighted(members: Sequence[Member], experience: Experience, settings: ModelSettings) -> BoolArray:
     """Method by origin: where a full valuation's blend would give it any weight."""
     fits = {member.method: member.fit for member in members if member.method in METHODS}
-    weights = blend_weights(experience, settings, fits, {}) if fits else {}
+    weights = blend_weights(experience, fits, {}, sight_of(experience, settings, fits).shares) if fits else {}
     everywhere = np.ones(experience.paid.origins)
     return np.array([weights.get(member.method, everywhere) > 0 for member in members])
 
